@@ -183,7 +183,7 @@ def _shares(farm: Farm, types: list[Turbine], wind: Climate, wake: Wake, threads
 def _inflows(farm: Farm, types: list[Turbine], wake: Wake, directions_deg: Floats, speed: float) -> Floats:
     """The speed at each turbine (column) in each direction (row), for one free wind speed."""
     table = np.empty((len(directions_deg), len(farm.x)))
-    rose = Rose.whole(directions_deg, np.ones((len(table), 1)), np.full(1, speed))
+    rose = Rose(directions_deg, np.ones((len(table), 1)), np.full(1, speed))
     _fill("inflow", table, farm, types, wake, rose, np.argsort(directions_deg % 180))
     return table
 

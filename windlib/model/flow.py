@@ -72,13 +72,12 @@ def march(farm: Farm, pairs: Pairs, flow: Flow, direction_deg: float, last: tupl
 def weigh(pairs: Pairs, flow: Flow, cells: Floats, rose: Rose, row: int, means: Floats) -> None:
     """Fills means[turbine] with probability × `cells`, summed over speeds. The first is NaN if the guard fails."""
     count, columns, lowest = np.uint64(len(means)), np.uint64(len(flow.speeds)), np.inf
-    pairs.sums[:] = 0.0
-    for index in range(len(rose.counted)):
-        chance, lane = rose.probability[row, rose.counted[index]], np.uint64(rose.lane[index])
-        for rank in range(count):
-            pairs.sums[rank] += chance * cells[rank * columns + lane]
+    chances = rose.probability[row]
     for rank in range(count):
-        means[pairs.order[rank]] = pairs.sums[rank]
+        mean = 0.0
+        for column in range(np.uint64(len(chances))):
+            mean += chances[column] * cells[rank * columns + column]
+        means[pairs.order[rank]] = mean
         lowest = min(lowest, flow.inflow[rank * columns + np.uint64(rose.guard)])
     if lowest < rose.floor:
         means[0] = np.nan

@@ -66,8 +66,8 @@ def _fill_slopes(
         weigh(pairs, flow, flow.power, rose, row, table[row, 0])
         slope.power[:], slope.total[:], slope.source[:], slope.own[:] = 0.0, 0.0, 0.0, 0.0
         for rank in range(np.uint64(len(farm.x))):
-            for index in range(len(rose.counted) if pairs.order[rank] < own else 0):
-                slope.power[rank * columns + np.uint64(rose.lane[index])] += rose.probability[row, rose.counted[index]]
+            for column in range(np.uint64(len(rose.speeds) if pairs.order[rank] < own else 0)):
+                slope.power[rank * columns + column] = rose.probability[row, column]
         (axis_deg, waves), by_place = last, table[row, 1:]
         for step in range(waves):
             wave = step if backwards else waves - 1 - step

@@ -31,7 +31,6 @@ class Pairs(NamedTuple):
     height: Floats
     free_wind: Floats
     stretch: Floats
-    sums: Floats  # work space
     downstream: Floats  # from here on, [pair]; lengths are stretched by the upwind turbine's factor
     offset_squared: Floats
     rotor_radius: Floats
@@ -44,7 +43,7 @@ class Pairs(NamedTuple):
         most = turbines * (turbines - 1) // 2 + 1
         ranks = np.arange(turbines, dtype=np.uint32), np.empty(turbines + BLOCK, np.bool_)
         waves, ends = np.zeros((2, turbines + 1), np.uint64), np.empty((2, most), np.uint32)
-        return cls(*ranks, *waves, *ends, *np.zeros((6, turbines + BLOCK)), *np.empty((5, most)))
+        return cls(*ranks, *waves, *ends, *np.zeros((5, turbines + BLOCK)), *np.empty((5, most)))
 
 
 @inline_kernel

@@ -21,20 +21,13 @@ WORTH_A_THREAD = 200_000  # turbines × directions × speeds; below it, starting
 
 
 class Rose(NamedTuple):
-    """Only `speeds` are evaluated. Column `counted[i]` of `probability` takes its power from speeds[lane[i]]."""
+    """The winds to evaluate. A speed that stands for others has their probability too."""
 
     directions_deg: Floats
     probability: Floats
     speeds: Floats
-    counted: Integers
-    lane: Integers
-    guard: int = 0  # the lane that stands for higher speeds,
+    guard: int = 0  # the place of the speed that stands for higher ones,
     floor: float = 0.0  # which it may only if no turbine's inflow in it is below this
-
-    @classmethod
-    def whole(cls, directions_deg: Floats, probability: Floats, speeds: Floats) -> "Rose":
-        every = np.arange(len(speeds))
-        return cls(directions_deg, probability, speeds, every, every)
 
 
 def _span(curve: Curve, chosen: ArrayLike) -> tuple[float, float]:
@@ -73,7 +66,9 @@ def _fewest_speeds(wind: Climate, types: tuple[Turbine, ...], least: float, most
     lowest = speeds[full].min(initial=np.inf)
     evaluated, lane = np.unique(np.where(full, lowest, speeds)[counted], return_inverse=True)
     guard, floor = (int(np.searchsorted(evaluated, lowest)), float(max(starts))) if full.any() else (0, 0.0)
-    return Rose(wind.directions_deg, wind.probability, evaluated, counted, lane, guard, floor)
+    probability = np.zeros((len(wind.directions_deg), len(evaluated)))
+    np.add.at(probability.T, lane, wind.probability.T[counted])
+    return Rose(wind.directions_deg, probability, evaluated, guard, floor)
 
 
 def evaluate_winds(
@@ -86,7 +81,7 @@ def evaluate_winds(
     threads: int | None,
 ) -> None:
     """Has `evaluate` fill the rows of table[direction, turbine] that have wind; with NaN where the guard fails."""
-    rose = whole = Rose.whole(wind.directions_deg, wind.probability, wind.speeds_ms)
+    rose = whole = Rose(wind.directions_deg, wind.probability, wind.speeds_ms)
     if len(wind.speeds_ms) > LANES:
         rose = _fewest_speeds(wind, tuple(types), farm.free_wind.min(), farm.free_wind.max(), wake.pairwise)
     if threads is None:
