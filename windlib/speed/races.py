@@ -65,10 +65,10 @@ def _slsqp(iterations: int) -> tuple[wl.Layout, float, float]:
         return wl.Layout(state["x"], state["y"]), -1000 * cost, spent_s
 
 
-def _reach(net_mwh: float, seed: int) -> None:
+def _reach(search: Callable[[int], Any], net_mwh: float) -> None:
     """Doubles the budget until a search ends above `net_mwh`."""
     for doublings in range(14):
-        if _search(1000 << doublings, seed).energy.net_mwh >= net_mwh:
+        if search(1000 << doublings).energy.net_mwh >= net_mwh:
             return
     raise RuntimeError(f"no search reached {net_mwh:,.0f} MWh")
 
@@ -77,21 +77,31 @@ def topfarm() -> Iterator[Race]:
     _slsqp(1), _search(1000)
     layout, net_mwh, peer_s = _slsqp(200)
     agreement("TopFarm's layout", benchmark("iea37_64").energy(layout).net_mwh, net_mwh)
-    ours_s = statistics.median(timed(partial(_reach, net_mwh, seed))[1] for seed in SEEDS)
+    ours_s = statistics.median(timed(partial(_reach, partial(_search, seed=seed), net_mwh))[1] for seed in SEEDS)
     result = f"At least its {net_mwh:,.0f} MWh"
     yield Race("IEA Task 37, 64 turbines, a search", "TopFarm, SLSQP", peer_s, ours_s, result=result)
 
 
 def large_search(turbines: int = 400, side_m: float = 7600) -> Iterator[Race]:
-    """Both searches with their default budgets. The algorithm "anneal" is the whole search of 0.1.0."""
+    """The algorithm "anneal", with its default budget, is the whole search of 0.1.0."""
     site, (_, turbine, climate) = wl.Site(shapely.box(0, 0, side_m, side_m)), horns_rev.farm()
     problem = Problem(site, turbine, climate, wl.Gaussian(), 160.0, (turbines, turbines), (70.0, 70.0))
-    ours = partial(wl.optimize_layout, site, turbine, climate, turbines, spacing_m=160, wake=problem.wake, jobs=2)
     released = partial(search_problem, problem, algorithm="anneal", jobs=2)
-    ours(max_evaluations=20_000), released(max_evaluations=1000)
-    (new, ours_s), (old, peer_s) = timed(ours), timed(released)
-    result = f"{new.energy.net_mwh:,.0f} against {old.energy.net_mwh:,.0f} MWh"
-    yield Race(f"{turbines} turbines, a default search", "Search of 0.1.0", peer_s, two_threads_s=ours_s, result=result)
+
+    def ours(budget: int | None = None) -> Any:
+        given: dict[str, Any] = {"spacing_m": 160, "wake": problem.wake, "max_evaluations": budget, "jobs": 2}
+        return wl.optimize_layout(site, turbine, climate, turbines, **given)
+
+    ours(20_000), released(1000)
+    (new, default_s), (old, peer_s) = timed(ours), timed(released)
+    reach_s = timed(partial(_reach, ours, old.energy.net_mwh))[1]
+    race = partial(Race, peer="Search of 0.1.0", peer_s=peer_s)
+    yield race(
+        f"{turbines} turbines, a search", two_threads_s=reach_s, result=f"At least its {old.energy.net_mwh:,.0f} MWh"
+    )
+    yield race(
+        f"{turbines} turbines, a default search", two_threads_s=default_s, result=f"{new.energy.net_mwh:,.0f} MWh"
+    )
 
 
 def _mealpy_gbo(objective: Callable[..., float], size: int) -> None:
