@@ -63,5 +63,9 @@ def search_options(algorithm: str, option: str) -> dict[str, Any]:
 
 
 def budgets(evaluations: int) -> list[int]:
-    """Rounded up, as are the points at which a run's history is kept."""
-    return sorted({-int(-evaluations * Fraction(share) // 1) for share in options("budget")})
+    """The shares of the notebook's budget. Rounded up, as are the points at which a run's history is kept."""
+    return sorted({-int(-evaluations * Fraction(share) // 1) for share in options("budget")[:-1]})
+
+
+def longest_budget() -> int:
+    return int(options("budget")[-1])

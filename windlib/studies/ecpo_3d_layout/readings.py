@@ -14,7 +14,7 @@ from windlib.runs.margins import Lead, lead
 from windlib.runs.task import Run
 from windlib.studies.ecpo_3d_layout import tables
 from windlib.studies.ecpo_3d_layout.cases import REFERENCE_HEIGHT_M, SCALE
-from windlib.studies.ecpo_3d_layout.choices import CHOICE_OF, ECPO, MARGIN, budgets, options
+from windlib.studies.ecpo_3d_layout.choices import CHOICE_OF, ECPO, MARGIN, budgets, longest_budget, options
 from windlib.studies.ecpo_3d_layout.heights import raised_together
 from windlib.studies.ecpo_3d_layout.study import WAYS, Study
 from windlib.studies.frames import pick
@@ -99,8 +99,13 @@ def _duels(samples: dict[Any, Any], champions: Sequence[str]) -> Iterable[dict[s
 def contest(study: Study, champions: tuple[str, ...], where: str) -> pd.DataFrame:
     """`where` is a query on site and case."""
     rows, by = [], ["site", "case", "shear", "obstacles"]
-    for scenario, runs in study.table("variants").query(where).groupby(by, sort=False):
-        for budget in budgets(study.settings.evaluations):
+    usual = budgets(study.settings.evaluations)
+    # The longest runs share their seeds with the others, so the two are never pooled.
+    groups = [(study.table("variants"), budget) for budget in usual]
+    if len(study.longest_variants) and longest_budget() not in usual:
+        groups.append((study.longest_variants, longest_budget()))
+    for table, budget in groups:
+        for scenario, runs in table.query(where).groupby(by, sort=False):
             named = dict(zip(by, scenario, strict=True)) | {"budget": budget}
             rows += [named | duel for duel in _duels(_scores_after(runs, budget), champions)]
     return pd.DataFrame(rows)

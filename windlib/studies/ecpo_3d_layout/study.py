@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from windlib.errors import check_choice, check_whole
-from windlib.runs.experiment import get_runs
+from windlib.runs.experiment import get_runs, kept_runs
 from windlib.runs.task import Run, Task
 from windlib.studies.ecpo_3d_layout import choices
 from windlib.studies.ecpo_3d_layout.cases import READINGS, SCALE, SITES, FarmCase
@@ -101,6 +101,7 @@ class Study(BaseStudy):
             "bundling": self._bundling(),
             "every count": self._counts(),
             "variants": self._variants(),
+            **({"longest variants": self._longest_variants()} if s.profile == "full" else {}),
             "readings": self._readings(),
             "height gain": self._height_gain(),
             "height map": self._height_map(),
@@ -134,6 +135,15 @@ class Study(BaseStudy):
     @cached_property
     def annealed(self) -> pd.DataFrame:
         return best_rows(self.table("longer anneals"), ["site", "case"])
+
+    @cached_property
+    def longest_variants(self) -> pd.DataFrame:
+        """Only the full profile computes these. The others take the records that match their parameters, if any."""
+        if "longest variants" in self.tasks:
+            return self.table("longest variants")
+        kept = {run.task.key: run for run in kept_runs(self.name)}
+        found = [(key, kept[task.key]) for key, task in self._longest_variants() if task.key in kept]
+        return results([key for key, _ in found], [run for _, run in found])
 
     def _searches(
         self, scenarios: Sequence[tuple[str, int]], algorithms: Sequence[str], budget: int, repeats: int, **given: Any
@@ -183,8 +193,19 @@ class Study(BaseStudy):
                 ]
                 for setting, scenarios, budget in plans:
                     for key, task in self._searches(scenarios, [name], budget, s.seeds, **given):
-                        named = setting or {"shear": f"{s.shear:g}", "obstacles": "as set" if s.obstacles else "none"}
+                        named = setting or self._own_setting()
                         yield key | named | {"variant": option}, _moved(task, **setting) if setting else task
+
+    def _own_setting(self) -> dict[str, str]:
+        return {"shear": f"{self.settings.shear:g}", "obstacles": "as set" if self.settings.obstacles else "none"}
+
+    def _longest_variants(self) -> Keyed:
+        budget, seeds = choices.longest_budget(), self.settings.seeds
+        for name in PAPER_ALGORITHMS:
+            for option in options(CHOICE_OF[name]):
+                given = choices.search_options(name, option)
+                for key, task in self._searches([("A", 3)], [name], budget, seeds, **given):
+                    yield key | self._own_setting() | {"variant": option}, task
 
     def _readings(self) -> Keyed:
         """The paper's own cases, whatever the parameters. One 2D layout serves all shears and tower costs."""

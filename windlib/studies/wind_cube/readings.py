@@ -53,15 +53,14 @@ class Contest(NamedTuple):
 
 
 def contests(profile: str) -> Iterator[Contest]:
-    """Every wind at the least budget; the middle one at each wind's own height; the largest on the stand-in.
+    """Every wind at every budget, but on the stand-in a 6 kW search ends in its first generation, so has just one.
 
-    On the stand-in a 6 kW search ends in its first generation, so its budget is not varied. Only the full profile
-    computes them all; the others leave most to the records.
+    Only the full profile computes them all; the others leave most to the records.
     """
-    least, middle, _ = budgets = [int(budget) for budget in options("budget")]
+    least, *_ = budgets = [int(budget) for budget in options("budget")]
     for turbine, (wind, height), budget in product(TURBINES, winds(), budgets):
         own_height = metres(height) == choose_wind(WIND_NAMES[wind]).height_m
-        longer = turbine == "30 kW" if wind == STAND_IN else own_height and budget == middle
+        longer = turbine == "30 kW" or wind != STAND_IN
         wanted = {"quick": wind == STAND_IN, "default": own_height, "full": True}[profile]
         if (budget == least and wanted) or (longer and profile == "full"):
             yield Contest(turbine, wind, height, budget)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windlib.model.energy import HOURS_PER_YEAR
+from windlib.runs.margins import Lead
 from windlib.studies.claims import DIFFERS, REPRODUCED, Headline
 from windlib.studies.frames import labelled, pick
 from windlib.studies.outputs import guarded
@@ -12,7 +13,7 @@ from windlib.studies.wind_cube.cases import TURBINES
 from windlib.studies.wind_cube.fitting import published_cube, recover, stand_in
 from windlib.studies.wind_cube.headlines import TWENTY
 from windlib.studies.wind_cube.ranking import closest_to_table_6
-from windlib.studies.wind_cube.readings import HOURS, MEANS, STAND_IN, winds
+from windlib.studies.wind_cube.readings import HOURS, LEAD_MARGIN_PCT, MEANS, STAND_IN, winds
 from windlib.studies.wind_cube.study import Study
 
 
@@ -83,7 +84,8 @@ def readings(study: Study) -> str:
     holding = twenty.readings[twenty.readings["holds"]]
     only_there = len(holding) and set(holding["wind"]) == {STAND_IN} and set(holding["cap"]) == {"none"}
     steadier = study.headlines["steadier"].readings.groupby("fluctuation")["holds"].agg(["sum", "size"])
-    wins = contests[contests["holds"].eq(True)]
+    wins, losses = (contests[contests["holds"].eq(outcome)] for outcome in (True, False))
+    level = sum(Lead(*row).same(LEAD_MARGIN_PCT) is True for row in losses[list(Lead._fields)].to_numpy())
     strict = int((wins["tie"] == "1e-9").sum())
     ranking = (
         f"Of the {len(wins)} readings in which GBO beats both rivals, {strict} let only runs that agree to nine "
@@ -105,7 +107,8 @@ def readings(study: Study) -> str:
         {steadier.loc["absolute", "sum"]}. The contest between algorithms was run under {len(contests)} readings of
         turbine, wind, height, budget, ties and each algorithm's rules, with {study.repeats["repeat"].nunique()}
         repeats of the whole procedure at most. As in the paper, no algorithm sees the volume, yet only volume is
-        compared, so a rival can win while it loses more energy. {ranking}
+        compared, so a rival can win while it loses more energy. {ranking} Of the {len(losses)} in which it surely
+        does not win, {level} show no difference from the deciding rival, to within {LEAD_MARGIN_PCT:g}%.
     """
 
 
