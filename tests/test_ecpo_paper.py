@@ -137,6 +137,15 @@ def test_rivals_get_as_many_variants_and_evaluations_as_ecpo():
     assert len(set(spent.values())) == 1 and {len(choices.options(each)) for each in choices.CHOICE_OF.values()} == {2}
 
 
+def test_the_longest_runs_are_kept_for_every_variant_and_only_for_their_own_parameters():
+    kept = Study(Settings()).longest_variants
+    assert kept.groupby(["algorithm", "variant"]).size().tolist() == [10] * 12
+    assert Study(Settings(shear=0.2)).longest_variants.empty
+    assert {run.task.key for run in kept["run"]} < {
+        task.key for task in Study(Settings(profile="full")).tasks["longest variants"]
+    }
+
+
 def test_one_failure_decides_and_one_doubt_does_not():
     outcomes = ([True, True], [True, None], [None, False])
     assert [readings.all_hold(each) for each in outcomes] == [True, None, False]

@@ -9,6 +9,8 @@ import windlib as wl
 from windlib.model.cube import Cube
 from windlib.optimizers import choa, tsa
 from windlib.paths import DATA
+from windlib.runs.experiment import RECORDS
+from windlib.runs.store import by_key, read_records
 from windlib.runs.task import Task, perform
 from windlib.studies.wind_cube import Settings, gains, ranking, readings
 from windlib.studies.wind_cube.cases import BOUNDS, TURBINES, Procedure, Rating, Sizing
@@ -200,6 +202,12 @@ def test_gbo_must_beat_both_rivals(tsa_m3, choa_m3, holds):
         for noise in np.linspace(-2, 2, 12)
     )
     assert ranking.against_both(ranking.leads(chosen))["holds"].tolist() == [holds] * 8
+
+
+def test_the_records_hold_every_contest_that_a_default_rebuild_leaves_out():
+    left_out = set(readings.contests("full")) - set(readings.contests("default"))
+    tasks = [task for each in left_out for task in readings.contest_tasks(each, Settings().seed, readings.REPEATS)]
+    assert {task.key for task in tasks} == set(by_key(read_records(RECORDS / "wind_cube.jsonl.gz")))
 
 
 def test_choa_as_released_by_hand():

@@ -91,11 +91,10 @@ def _wins(duels: pd.DataFrame) -> str:
 def across_readings(study: Study) -> str:
     top, free = headlines(study), {"objective": "competition", "count": "free"}
     duels = readings.contest(study, ECPO, FREE_COUNT)
-    longest = duels[duels["budget"] == duels["budget"].max()]
-    by_inertia = " and in ".join(
-        f"{_wins(rows)} readings with BPSO's inertia at {name}" for name, rows in longest.groupby("BPSO inertia")
+    by_inertia, by_index, by_budget = (
+        ", ".join(f"{_wins(rows)} at {name:{style}}" for name, rows in duels.groupby(choice, sort=False))
+        for choice, style in (("BPSO inertia", ""), ("GA index", ""), ("budget", ","))
     )
-    by_index = " and ".join(f"{_wins(rows)} at {name}" for name, rows in duels.groupby("GA index", sort=False))
     by_variant = {name: _wins(rows) for name, rows in duels.groupby("ECPO")}
     searched = top.narrow.readings.query("search != 'annealer'")["value"]
     return f"""
@@ -106,11 +105,10 @@ def across_readings(study: Study) -> str:
     {_gain(study, "mixing").max():.1f}% once towers cost what Eq. 5 says. The narrowest site beats the square by
     {_span(_gain(study, "narrow", **free))}% at the annealer's best, according to obstacles and shear; ECPO's own
     searches, which can stop short, give {_span(searched)}%, and the published 8% holds in {_tally(top.narrow)}.
-    The ranking rests on settings that the paper does not give. At our longest budget, the best ECPO leads all three
-    rivals by {MARGIN:g}% in {by_inertia}. Over all budgets it does so in {by_variant["cut"]} with its population cut
-    as the paper says, and {by_variant["grows"]} as its author released it; by GA's index, in {by_index}.
-    Budgets run from
-    {duels["budget"].min():,} to {duels["budget"].max():,} evaluations; the paper's is unknown and may be larger.
+    The ranking rests on settings that the paper does not give. The best ECPO leads all three rivals by {MARGIN:g}% in
+    {by_variant["cut"]} readings with its population cut as the paper says, and in {by_variant["grows"]} as its author
+    released it. By BPSO's inertia, it does so in {by_inertia}; by GA's index, in {by_index}; and by the budget, in
+    {by_budget} evaluations. The paper's budget is unknown.
     """
 
 
