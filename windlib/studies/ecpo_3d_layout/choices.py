@@ -62,6 +62,11 @@ def search_options(algorithm: str, option: str) -> dict[str, Any]:
     return {name: kind(option)}
 
 
+def variants() -> list[tuple[str, str, dict[str, Any]]]:
+    """Each algorithm with each of its options, and the arguments that make it so."""
+    return [(name, each, search_options(name, each)) for name in PAPER_ALGORITHMS for each in options(CHOICE_OF[name])]
+
+
 def budgets(evaluations: int) -> list[int]:
     """The shares of the notebook's budget. Rounded up, as are the points at which a run's history is kept."""
     return sorted({-int(-evaluations * Fraction(share) // 1) for share in options("budget")[:-1]})

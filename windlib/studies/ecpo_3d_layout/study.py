@@ -13,7 +13,7 @@ from windlib.runs.experiment import get_runs, kept_runs
 from windlib.runs.task import Run, Task
 from windlib.studies.ecpo_3d_layout import choices
 from windlib.studies.ecpo_3d_layout.cases import READINGS, SCALE, SITES, FarmCase
-from windlib.studies.ecpo_3d_layout.choices import CHOICE_OF, ECPO, OBJECTIVES, PAPER_ALGORITHMS, options
+from windlib.studies.ecpo_3d_layout.choices import ECPO, OBJECTIVES, PAPER_ALGORITHMS, options
 from windlib.studies.settings import FROM_PROFILE, BaseSettings
 from windlib.studies.study import BaseStudy
 
@@ -181,31 +181,28 @@ class Study(BaseStudy):
         """Each algorithm's variants. Away from the abstract's claim, most stop at a smaller budget."""
         s, budgets = self.settings, choices.budgets(self.settings.evaluations)
         shortest, shorter, fixed = budgets[0], budgets[-2:][0], [("A", 2), ("A", 4)]
-        for name in PAPER_ALGORITHMS:
-            for option in options(CHOICE_OF[name]):
-                given, narrow = choices.search_options(name, option), [("D", 3)] * (name in ECPO)
-                everywhere = name == "bpso" or not given
-                plans: list[tuple[dict[str, str] | None, list[tuple[str, int]], int]] = [
-                    (None, [("A", 1), ("A", 3), *[("B", 3), ("C", 3), ("D", 3)] * everywhere], s.evaluations),
-                    (None, fixed, s.evaluations if everywhere else shorter),
-                    (choices.CROSSED, [("A", 3), *narrow], shorter),
-                    (choices.KINDEST, [("A", 3), *narrow] if narrow else [], shortest),
-                ]
-                for setting, scenarios, budget in plans:
-                    for key, task in self._searches(scenarios, [name], budget, s.seeds, **given):
-                        named = setting or self._own_setting()
-                        yield key | named | {"variant": option}, _moved(task, **setting) if setting else task
+        for name, option, given in choices.variants():
+            narrow = [("D", 3)] * (name in ECPO)
+            everywhere = name == "bpso" or not given
+            plans: list[tuple[dict[str, str] | None, list[tuple[str, int]], int]] = [
+                (None, [("A", 1), ("A", 3), *[("B", 3), ("C", 3), ("D", 3)] * everywhere], s.evaluations),
+                (None, fixed, s.evaluations if everywhere else shorter),
+                (choices.CROSSED, [("A", 3), *narrow], shorter),
+                (choices.KINDEST, [("A", 3), *narrow] if narrow else [], shortest),
+            ]
+            for setting, scenarios, budget in plans:
+                for key, task in self._searches(scenarios, [name], budget, s.seeds, **given):
+                    named = setting or self._own_setting()
+                    yield key | named | {"variant": option}, _moved(task, **setting) if setting else task
 
     def _own_setting(self) -> dict[str, str]:
         return {"shear": f"{self.settings.shear:g}", "obstacles": "as set" if self.settings.obstacles else "none"}
 
     def _longest_variants(self) -> Keyed:
         budget, seeds = choices.longest_budget(), self.settings.seeds
-        for name in PAPER_ALGORITHMS:
-            for option in options(CHOICE_OF[name]):
-                given = choices.search_options(name, option)
-                for key, task in self._searches([("A", 3)], [name], budget, seeds, **given):
-                    yield key | self._own_setting() | {"variant": option}, task
+        for name, option, given in choices.variants():
+            for key, task in self._searches([("A", 3)], [name], budget, seeds, **given):
+                yield key | self._own_setting() | {"variant": option}, task
 
     def _readings(self) -> Keyed:
         """The paper's own cases, whatever the parameters. One 2D layout serves all shears and tower costs."""
