@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from windlib.runs.margins import Lead, lead
+from windlib.runs.statistics import Lead, lead
 from windlib.studies.claims import Claim, Number, Trial, against_rivals, all_hold, findings_table
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy  # loads the slow `scipy.stats` on first use
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from windlib.errors import Floats, InputError
 
@@ -32,8 +32,8 @@ def t_test_from_summary(mean: float, deviation: float, size: int) -> TTest:
         raise InputError(f"a t-test needs at least two values, not {size}")
     error = deviation / np.sqrt(size)
     t = mean / error if error else np.copysign(np.inf, mean) if mean else 0.0
-    half = stats.t.ppf(1 - SIGNIFICANCE / 2, size - 1) * error
-    return TTest(mean, deviation, error, mean - half, mean + half, t, size - 1, 2 * stats.t.sf(abs(t), size - 1))
+    half = scipy.stats.t.ppf(1 - SIGNIFICANCE / 2, size - 1) * error
+    return TTest(mean, deviation, error, mean - half, mean + half, t, size - 1, 2 * scipy.stats.t.sf(abs(t), size - 1))
 
 
 def without_rounding(values: ArrayLike) -> Floats:
@@ -68,7 +68,7 @@ def rank_tests(scores: Mapping[Hashable, ArrayLike], focus: Hashable | None = No
         ours, theirs = samples[first], samples[second]
         a12, p = 0.5, 1.0
         if np.ptp(np.concatenate([ours, theirs])) > 0:
-            test = stats.mannwhitneyu(theirs, ours)
+            test = scipy.stats.mannwhitneyu(theirs, ours)
             a12, p = test.statistic / (len(ours) * len(theirs)), test.pvalue
         rows.append((first, second, np.median(ours), np.median(theirs), a12, p))
     return _corrected(pd.DataFrame(rows, columns=["first", "second", "first_median", "second_median", "a12", "p"]))
@@ -82,7 +82,7 @@ def _corrected(table: pd.DataFrame) -> pd.DataFrame:
 def could_differ(first_size: int, second_size: int, family: int) -> bool:
     """Whether a Mann–Whitney test in a `family` of so many would pass if one sample won every pairing."""
     runs = np.arange(first_size + second_size)
-    return bool(stats.mannwhitneyu(runs[:first_size], runs[first_size:]).pvalue * family < SIGNIFICANCE)
+    return bool(scipy.stats.mannwhitneyu(runs[:first_size], runs[first_size:]).pvalue * family < SIGNIFICANCE)
 
 
 def friedman_ranks(scores: pd.DataFrame, control: Hashable | None = None) -> pd.DataFrame:
@@ -91,20 +91,57 @@ def friedman_ranks(scores: pd.DataFrame, control: Hashable | None = None) -> pd.
     Lower scores are better. The second tests are the z tests of Demšar (2006, section 3.2.2), with Holm's correction.
     """
     (rows, columns), middle = scores.shape, (scores.shape[1] + 1) / 2
-    ranks = stats.rankdata(without_rounding(scores.to_numpy()).reshape(scores.shape), axis=1)
+    ranks = scipy.stats.rankdata(without_rounding(scores.to_numpy()).reshape(scores.shape), axis=1)
     mean = pd.Series(ranks.mean(axis=0), scores.columns).sort_values(kind="stable")
     scatter = ((ranks - middle) ** 2).sum()  # smaller with ties, which corrects for them
     chi_squared = (columns - 1) * rows**2 * ((mean - middle) ** 2).sum() / scatter if scatter else 0.0
-    friedman_p = stats.chi2.sf(chi_squared, columns - 1) if scatter else 1.0
+    friedman_p = scipy.stats.chi2.sf(chi_squared, columns - 1) if scatter else 1.0
 
     control = mean.index[0] if control is None else control
     error = np.sqrt(columns * (columns + 1) / (6 * rows))
     z = (mean.drop(control) - mean[control]) / error
-    p = 2 * stats.norm.sf(abs(z))
+    p = 2 * scipy.stats.norm.sf(abs(z))
     tests = pd.DataFrame({"z": z, "p": p, "p_holm": holm(p)})
     differs = (tests["p_holm"] < SIGNIFICANCE) & (friedman_p < SIGNIFICANCE)
-    least_p = max(2 * stats.norm.sf((columns - 1) / error) * len(z), stats.chi2.sf(rows * len(z), len(z)))
+    least_p = max(2 * scipy.stats.norm.sf((columns - 1) / error) * len(z), scipy.stats.chi2.sf(rows * len(z), len(z)))
     otherwise = "no difference" if least_p < SIGNIFICANCE else "too few problems"
     tests["outcome"] = np.where(differs, np.where(z > 0, "worse", "better"), otherwise)
     table = mean.to_frame("mean_rank").join(tests).fillna({"outcome": "control"})
     return table.assign(chi_squared=chi_squared, friedman_p=friedman_p)
+
+
+class Lead(NamedTuple):
+    """How far one sample of runs is ahead of another, in per cent, with a 95% interval.
+
+    A difference counts only if it is both clear of chance and larger than a margin, which says what would matter.
+    """
+
+    value: float
+    low: float
+    high: float
+
+    def better(self, margin: float) -> bool | None:
+        """True if ahead by the margin and surely ahead; False if surely short of the margin; else undecided."""
+        if self.value >= margin and self.low > 0:
+            return True
+        return False if self.high < margin else None
+
+    def same(self, margin: float) -> bool | None:
+        """True if surely within the margin; False if surely apart, by the margin; else undecided."""
+        if -margin < self.low and self.high < margin:
+            return True
+        return False if abs(self.value) >= margin and self.low * self.high > 0 else None
+
+
+def lead(first: ArrayLike, second: ArrayLike, higher_is_better: bool = False) -> Lead:
+    """Hodges and Lehmann's shift between independent runs, as a share of the second's median.
+
+    The interval inverts the Mann–Whitney test. With too few runs for any test to succeed, it is unbounded.
+    """
+    ours, theirs = without_rounding(first), without_rounding(second)
+    gaps = np.subtract.outer(ours, theirs).ravel() * (1 if higher_is_better else -1)
+    gaps = np.sort(100 * gaps / abs(np.median(theirs)))
+    spread = np.sqrt(len(gaps) * (len(ours) + len(theirs) + 1) / 12)
+    outside = int(np.floor(len(gaps) / 2 - 0.5 - scipy.stats.norm.ppf(1 - SIGNIFICANCE / 2) * spread))
+    low, high = (gaps[outside], gaps[-1 - outside]) if outside >= 0 else (-np.inf, np.inf)
+    return Lead(float(np.median(gaps)), float(low), float(high))

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from windlib.errors import check_choice
-from windlib.runs.margins import lead
+from windlib.runs.statistics import lead
 
 UNKNOWN = "cannot tell"
 BASES = ("proof", "arithmetic", "runs")

@@ -42,7 +42,7 @@ def _errors_in_one_line() -> Iterator[None]:
 
 
 class Study(Outputs):
-    notebook = "your_site"
+    notebook, title = "your_site", "Your own site"
     Settings = Settings
 
     def __init__(self, settings: Any) -> None:

@@ -11,8 +11,7 @@ from windlib.model.climate import Climate
 from windlib.model.energy import annual_energy, turbine_speeds
 from windlib.model.layout import Layout
 from windlib.model.wake import Jensen
-from windlib.plots.farm import draw_rose, draw_site, draw_turbines, draw_wakes
-from windlib.plots.sketch import draw_single_wake
+from windlib.plots.farm import draw_rose, draw_single_wake, draw_site, draw_turbines, draw_wakes
 from windlib.plots.style import BLACK, BLUE, GREY, RED, SKY, blank_figure, label, panels
 from windlib.problems.layout3d.cases import RADIUS_M, TURBINE, wind
 from windlib.problems.layout_case import layout_of

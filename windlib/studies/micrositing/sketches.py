@@ -14,8 +14,7 @@ from windlib.model.energy import turbine_speeds
 from windlib.model.layout import Layout
 from windlib.model.turbine import Turbine
 from windlib.model.wake import Wake
-from windlib.plots.farm import draw_turbines, draw_wakes
-from windlib.plots.sketch import DEFICIT_LABEL, draw_single_wake
+from windlib.plots.farm import DEFICIT_LABEL, draw_single_wake, draw_turbines, draw_wakes
 from windlib.plots.style import BLACK, GREEN, ORANGE, RED, panels
 from windlib.problems.micrositing.cases import POWER_KW, SPACING_M, farm_problem
 

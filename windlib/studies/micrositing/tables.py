@@ -10,8 +10,7 @@ from windlib.notebook.outputs import show_table
 from windlib.plots.style import label
 from windlib.plots.tables import as_text, printed
 from windlib.problems.published import published
-from windlib.runs.margins import Lead, lead
-from windlib.runs.statistics import paired_t_test
+from windlib.runs.statistics import Lead, lead, paired_t_test
 from windlib.studies.micrositing.proof import quoted_kw, upper_bounds_kw
 from windlib.studies.micrositing.settings import ONE_TURBINE, PAPER_BUDGET, Settings
 from windlib.studies.micrositing.study import LARGE_FARMS, Study

@@ -8,7 +8,7 @@ from windlib.studies.dynastic_micrositing.readings import CHOICE_OF, options_of
 from windlib.studies.dynastic_micrositing.tables import AT_MINIMUM
 from windlib.studies.frames import pick
 
-from windlib.runs.margins import lead
+from windlib.runs.statistics import lead
 from windlib.studies.micrositing.proof import *  # noqa: F403
 
 

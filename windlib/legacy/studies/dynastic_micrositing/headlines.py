@@ -14,8 +14,7 @@ from windlib.studies.headlines import Headline
 
 from windlib.problems.micrositing.cases import MOST_TURBINES
 from windlib.problems.published import published
-from windlib.runs.margins import Lead
-from windlib.runs.statistics import SIGNIFICANCE
+from windlib.runs.statistics import SIGNIFICANCE, Lead
 
 POWER = "DOA's layout of 100 turbines yields the power reported"
 BEATS = {rival: f"DOA yields more power at less cost than {rival}" for rival in ("GA", "DE")}

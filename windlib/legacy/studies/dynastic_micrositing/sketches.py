@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from windlib.errors import Floats
-from windlib.plots.sketch import DEFICIT_LABEL
+from windlib.plots.farm import DEFICIT_LABEL
 from windlib.plots.style import BLACK, GREY, ORANGE, colour, panels, shared_legend
 from windlib.problems.layout_case import layout_of
 from windlib.studies.micrositing.sketches import (

@@ -21,7 +21,7 @@ from windlib.studies.headlines import DEPENDS, DIFFERS, REPRODUCED, Headline
 from windlib.studies.outputs import guarded
 
 from windlib.problems.micrositing.cases import MODELS, UNWAKED_KW
-from windlib.runs.margins import Lead
+from windlib.runs.statistics import Lead
 
 ASK = """Which rotor radius, and which rule for adding wakes, did the program use? What does one member of the
 population encode, and what does a worker change? Were the GA's and DE's figures computed with the same wake model as

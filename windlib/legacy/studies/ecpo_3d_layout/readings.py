@@ -18,7 +18,7 @@ from windlib.model.layout import Layout
 from windlib.problems.layout3d.cases import REFERENCE_HEIGHT_M, SCALE
 from windlib.problems.layout_case import layout_of
 from windlib.problems.published import published
-from windlib.runs.margins import Lead, lead
+from windlib.runs.statistics import Lead, lead
 from windlib.runs.task import Run
 
 MODEL = ["objective", "shear", "obstacles"]

@@ -9,7 +9,7 @@ from windlib.studies.wind_cube.readings import CONTESTANTS, LEAD_MARGIN_PCT, STA
 
 from windlib.model.cube import Cube
 from windlib.problems.published import published
-from windlib.runs.margins import Lead, lead
+from windlib.runs.statistics import Lead, lead
 from windlib.runs.task import Run
 
 SETTING = [*Contest._fields, "tie"]

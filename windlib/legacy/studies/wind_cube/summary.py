@@ -14,7 +14,7 @@ from windlib.studies.wind_cube.study import Study
 from windlib.model.energy import HOURS_PER_YEAR
 from windlib.problems.cube.cases import TURBINES
 from windlib.problems.cube.fitting import published_cube, recover, stand_in
-from windlib.runs.margins import Lead
+from windlib.runs.statistics import Lead
 
 
 def _gain(**reading: str) -> pd.Series:
