@@ -16,10 +16,8 @@ from windlib.model.elementary import angle_of, decay
 from windlib.model.wake import pair_term, speed_fraction
 from windlib.paths import DATA
 from windlib.problems.benchmark_cases import Benchmark
-from windlib.problems.benchmarks import GECCO, NAMES, benchmark, example_layout, outcome
-from windlib.problems.mosetti.enumeration import mosetti_a_proof
-from windlib.problems.mosetti.records import best_known
-from windlib.problems.scenarios import iea_740_points
+from windlib.problems.benchmarks import GECCO, NAMES, benchmark, example_layout, iea_740_points, outcome
+from windlib.problems.mosetti.records import best_known, mosetti_a_proof
 from windlib.runs.task import Task, perform
 from windlib.studies.public_benchmarks import Settings, Study, records
 from windlib.studies.public_benchmarks.study import BUDGETS, Best

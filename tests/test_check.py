@@ -37,7 +37,7 @@ def losses_kw(farm, layouts):
 
 @every_convention
 def test_the_proofs_model_is_the_engines(chosen):
-    problem, rng = model.mosetti_problem(*filter(None, chosen)), np.random.default_rng(1)
+    problem, rng = model.mosetti_problem(chosen), np.random.default_rng(1)
     for share in (0.2, 0.5, 1.0):
         cells = rng.random(100) < share
         assert wakes(chosen).power_kw(cells) == pytest.approx(problem.energy(as_layout(cells)).mean_power_kw, rel=1e-12)

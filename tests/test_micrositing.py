@@ -11,8 +11,7 @@ from windlib.model.cost import mosetti_cost
 from windlib.model.site import check_feasible
 from windlib.paths import ROOT
 from windlib.problems.micrositing.bounds import Cone, free_loss, least_loss, mesh_loss, shared_out
-from windlib.problems.micrositing.cases import UNWAKED_KW, farm_problem
-from windlib.problems.micrositing.wide_site import WideSite
+from windlib.problems.micrositing.cases import UNWAKED_KW, WideSite, farm_problem
 from windlib.runs.task import Task, perform
 from windlib.studies.micrositing.proof import cone_of, least_loss_kw, quoted_kw, upper_bounds_kw
 

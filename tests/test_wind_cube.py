@@ -14,8 +14,7 @@ from windlib.model.cube import Cube
 from windlib.optimizers import choa, tsa
 from windlib.paths import DATA, NOTEBOOKS
 from windlib.problems.cube import fitting
-from windlib.problems.cube.cases import BOUNDS, TURBINES, Procedure, Rating, Sizing
-from windlib.problems.cube.energy import energies, gain_ceiling, powers_kw
+from windlib.problems.cube.cases import BOUNDS, TURBINES, Procedure, Rating, Sizing, energies, gain_ceiling, powers_kw
 from windlib.problems.cube.exact import exact
 from windlib.problems.cube.fitting import published_cube, published_runs, recover
 from windlib.problems.cube.problem import WINDS, choose_wind

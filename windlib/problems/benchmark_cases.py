@@ -4,7 +4,7 @@ import math
 import threading
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,15 +14,13 @@ from windlib.errors import Floats, InputError, assume, check_choice, check_numbe
 from windlib.model.energy import MWH_PER_KW
 from windlib.model.layout import Layout
 from windlib.model.site import Grid, Site
-from windlib.optimizers.minimize import minimize
 from windlib.problems import benchmarks
-from windlib.problems.benchmarks import FINE, GECCO, MOSETTI, NAMES
+from windlib.problems.benchmarks import FINE, GECCO, MOSETTI, NAMES, gecco_cells
 from windlib.problems.layout3d.cases import SCALE, FarmCase
 from windlib.problems.layout_case import LayoutCase, best_of, layout_of
 from windlib.problems.micrositing.cases import Micrositing
-from windlib.problems.mosetti.model import convention, mosetti_problem
+from windlib.problems.mosetti.model import convention
 from windlib.problems.mosetti.records import best_known as best_on_mosettis_grid
-from windlib.problems.scenarios import gecco_cells
 from windlib.runs.experiment import RECORDS
 from windlib.runs.store import SUFFIX, Record, read_records
 from windlib.runs.task import Outcome, Run, Task
@@ -38,7 +36,7 @@ ROUNDING_M = 1e-3  # of published coordinates
 
 @dataclass(frozen=True)
 class Benchmark(LayoutCase):
-    """`fine_rose` spreads the benchmark's wind directions over 1° steps. `radius` and `rose` are Mosetti's alone."""
+    """The fields are the arguments of `benchmarks.benchmark`."""
 
     name: str
     fine_rose: bool = False
@@ -51,12 +49,8 @@ class Benchmark(LayoutCase):
         return cls(name.removesuffix("_fine"), name.endswith("_fine"))
 
     @property
-    def title(self) -> str:
-        return f"{self.name}_fine" if self.fine_rose else self.name
-
-    @property
     def problem(self) -> Problem:
-        return _problem(self)
+        return benchmarks.benchmark(self.name, self.fine_rose, self.radius, self.rose)
 
     def encoding(self) -> AreaEncoding | CellEncoding:
         problem = gecco_cells(GECCO.index(self.name)) if self.name in GECCO else self.problem
@@ -67,18 +61,7 @@ class Benchmark(LayoutCase):
         if algorithm in ALGORITHMS:
             best = search_problem(self.problem, budget, algorithm=algorithm, seed=rng, jobs=1)
             return self.outcome(best.layout, best.evaluations, best.history)
-        code = self.encoding()
-        if algorithm == "bpso" and isinstance(code, CellEncoding):
-            options.setdefault("bits", code.bits)
-        found = minimize(code.objective, code.bounds, algorithm, budget, rng, args=code.args, **options)
-        return self.outcome(code.layout(found.x), found.nfev, found.history)
-
-
-@cache
-def _problem(case: Benchmark) -> Problem:
-    is_mosetti = case.name in MOSETTI
-    problem = mosetti_problem(case.name, case.radius, case.rose) if is_mosetti else benchmarks.benchmark(case.name)
-    return replace(problem, climate=problem.climate.spread(1.0)) if case.fine_rose else problem
+        return super().solve(algorithm, budget, rng, **options)
 
 
 ArenaCase = Benchmark | FarmCase | Micrositing
@@ -130,12 +113,6 @@ class BestKnown(float):
     source: str
     layout: Layout
     evaluations: float  # of the run that found it; NaN if it was no single run
-
-    @classmethod
-    def of(cls, value: float, **about: Any) -> Self:
-        best = cls(value)
-        vars(best).update(about)
-        return best
 
     @property
     def value(self) -> float:
@@ -225,7 +202,9 @@ class BenchmarkProblem:
         if self.name in NAMES and self.name not in FINE:
             record = benchmarks.public_record(self.name)
             source += f". The public record is {record.value:,.10g}: {record.source}"
-        return BestKnown.of(self.score(layout), source=source, layout=layout, evaluations=evaluations)
+        best = BestKnown(self.score(layout))
+        best.source, best.layout, best.evaluations = source, layout, evaluations
+        return best
 
 
 def benchmark_names() -> list[str]:

@@ -11,20 +11,20 @@ import pandas as pd
 import shapely
 import yaml
 
-from windlib.errors import check_choice
-from windlib.model.climate import Climate
+from windlib.errors import Floats, check_choice
+from windlib.model.climate import Climate, weibull_bins
+from windlib.model.cost import CompetitionScore
 from windlib.model.curve import Curve
 from windlib.model.layout import Layout
-from windlib.model.site import Site
+from windlib.model.site import Grid, Site
 from windlib.model.turbine import Turbine
-from windlib.model.wake import Gaussian
+from windlib.model.wake import Gaussian, Jensen
 from windlib.paths import DATA
-from windlib.problems.mosetti.model import mosetti_problem
-from windlib.problems.scenarios import gecco_2015, iea_740, iea_740_points
+from windlib.problems.layout3d.cases import TURBINE, windflo_climate
+from windlib.problems.mosetti.model import convention, mosetti_problem
 from windlib.search.problem import Problem
 
 CASE_1 = ("iea37_16", "iea37_36", "iea37_64")
-CLASSIC = (*CASE_1, "iea37_case4", "mosetti_a", "mosetti_b")
 FINE = tuple(f"{name}_fine" for name in CASE_1)  # the same cases, with each direction spread over 1° steps
 GECCO = tuple(f"gecco2015_{scenario}" for scenario in range(5))
 GOOD_FARMS = ("iea740", "iea37_case4", *FINE)  # with wind from every degree, no layout can hide between directions
@@ -37,6 +37,11 @@ RINGS = {16: (1, 5, 10), 36: (1, 5, 12, 18), 64: (1, 5, 12, 18, 28)}
 ROSE_PER_MILLE = (25, 24, 29, 36, 63, 65, 100, 122, 63, 38, 39, 83, 213, 46, 32, 22)
 IEA_THRUST = 8 / 9
 GRADYS_ROUNDING_PERCENT = 100 * 5 / 14_310  # the record of case (a) comes from a power quoted to 10 kW
+
+# GECCO 2015
+MARGIN_M = 5e-7  # the competition's evaluator forgives no rounding, so its rules are drawn this much tighter
+CELL_MARGIN_M = 1e-3
+ANY_NUMBER = (1, 2000)  # more than fit on any of its sites
 
 
 def _case_1(turbines: int) -> Problem:
@@ -67,18 +72,70 @@ def _case_4() -> Problem:
     return Problem(Site(shapely.MultiPolygon(parcels)), turbine, climate, Gaussian(), 396.0, (81, 81), (119.0, 119.0))
 
 
+def _table(name: str) -> pd.DataFrame:
+    return pd.read_csv(DATA / "benchmarks" / f"{name}.csv")
+
+
+def _gecco_table(name: str, scenario: int) -> Floats:
+    return _table(f"gecco2015_{name}").set_index("scenario").loc[[scenario]].select_dtypes("number").to_numpy(float)
+
+
+def _gecco_2015(scenario: int) -> Problem:
+    """Wilson et al. (2018): any number of turbines in a rectangle with obstacles, eight rotor radii apart."""
+    outline, *obstacles = shapely.box(*_gecco_table("sites", scenario).T)
+    site = Site(outline.difference(shapely.union_all(obstacles)).buffer(-MARGIN_M, join_style="mitre"))
+    theta_deg, scale_ms, shape, probability = _gecco_table("wind", scenario).T
+    climate, hub_m = windflo_climate(theta_deg, scale_ms, shape, probability, 0.0), TURBINE.hub_height_m
+    wake, spacing_m = Jensen(0.075, "hub", upstream=True), 4 * TURBINE.diameter_m + MARGIN_M
+    return Problem(site, TURBINE, climate, wake, spacing_m, ANY_NUMBER, (hub_m, hub_m), CompetitionScore())
+
+
+def gecco_cells(scenario: int) -> Problem:
+    """The scenario on a square grid at the least spacing, for an optimiser that needs a fixed number of variables."""
+    problem = benchmark(GECCO[scenario])
+    outline, *obstacles = map(tuple, _gecco_table("sites", scenario))
+    pitch_m = problem.spacing_m + CELL_MARGIN_M
+    columns, rows = (int((side_m - 2 * CELL_MARGIN_M) // pitch_m) + 1 for side_m in outline[2:])
+    grid = Grid(columns, rows, pitch_m, CELL_MARGIN_M, tuple(obstacles))
+    return replace(problem, site=grid, turbines=(1, int(grid.free().sum())))
+
+
+def iea_740_points(part: str) -> Layout:
+    """The "boundary", or the published "regular" or "irregular" layout."""
+    points = _table("iea740_points").set_index("part").loc[[part]]
+    return Layout(points["x_m"], points["y_m"])
+
+
+def _iea_740() -> Problem:
+    """Kainz et al. (2024), by the rule of their examples, in which the curves keep their first values below 4 m/s."""
+    curves, sectors, corners = _table("iea740_turbine"), _table("iea740_wind"), iea_740_points("boundary")
+    power, thrust = (
+        Curve.table([0, *curves["speed_ms"]], [curves[name][0], *curves[name]]) for name in ("power_kw", "thrust")
+    )
+    directions, speeds = np.arange(360.0), np.arange(4.0, 26)
+    scale, shape, frequency = (
+        np.interp(directions, sectors["direction_deg"], sectors[name], period=360)
+        for name in ("weibull_a_ms", "weibull_k", "probability")
+    )
+    probability = frequency[:, None] / 30 * weibull_bins(scale, shape, np.arange(3.5, 26))
+    site, turbine = Site.polygon(np.column_stack([corners.x_m, corners.y_m])), Turbine(198.0, 119.0, power, thrust)
+    climate = Climate(directions, speeds, probability)
+    return Problem(site, turbine, climate, Jensen(0.05, "hub"), 396.0, (74, 74), (119.0, 119.0))
+
+
 @cache
-def benchmark(name: str) -> Problem:
+def benchmark(name: str, fine_rose: bool = False, radius: str = "expanded", rose: str = "feng_shen") -> Problem:
+    """`fine_rose` spreads the wind directions over 1° steps. `radius` and `rose` are Mosetti's alone."""
     check_choice("a benchmark", name, NAMES)
-    if name in FINE:
-        coarse = benchmark(name.removesuffix("_fine"))
+    if fine_rose or name in FINE:
+        coarse = benchmark(name.removesuffix("_fine"), False, radius, rose)
         return replace(coarse, climate=coarse.climate.spread(1.0))
     if name in GECCO:
-        return gecco_2015(GECCO.index(name))
+        return _gecco_2015(GECCO.index(name))
     if name == "iea740":
-        return iea_740()
-    if name.startswith("mosetti"):
-        return mosetti_problem(name)
+        return _iea_740()
+    if name in MOSETTI:
+        return mosetti_problem(convention(name, radius, rose))
     return _case_4() if name == "iea37_case4" else _case_1(int(name.removeprefix("iea37_")))
 
 

@@ -1,6 +1,7 @@
 """What can be recovered about the paper's wind from its results. Everything here is fitted, not regenerated."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -17,7 +18,6 @@ from windlib.problems.published import published
 
 LIMIT_MS = 0.8 * TURBINES["30 kW"].cut_off_ms
 SEASON = (np.cos(2 * np.pi * (np.arange(1, 13) - 6) / 12) + 1) / 2  # from 1 in June to 0 in December
-TIGHT = {"xtol": 1e-14, "ftol": 1e-14, "gtol": 1e-14}
 
 
 class Recovered(NamedTuple):
@@ -63,18 +63,26 @@ def _seasonal_ms(lowest_ms: float, sharpness: float) -> Floats:
     return lowest_ms + (recover().peak_ms - lowest_ms) * SEASON**sharpness
 
 
-@cache
-def stand_in_parameters() -> tuple[float, float]:
-    """The lowest month and the sharpness of a June peak that give the 30 kW design its published LEGP and gain."""
+def _fit(season_ms: Callable[..., Floats], start: list[float], bounds: tuple, at_limit: bool) -> Floats:
+    """The parameters of a season that give the 30 kW design its published energy gain and LEGP.
+
+    With `at_limit`, that LEGP is asked of the strongest cube that the speed limit allows.
+    """
     large, cube = quoted().loc["30 kW"], published_cube("30 kW")
 
     def misfit(parameters: Floats) -> list[float]:
-        wind = SeasonalWind("", recover().height_m, MONTHS, _seasonal_ms(*parameters), np.eye(12))
+        wind = SeasonalWind("", recover().height_m, MONTHS, season_ms(*parameters), np.eye(12))
         case = Sizing.of(TURBINES["30 kW"], BOUNDS["30 kW"], wind)
-        return [case.legp(cube) / large["legp"] - 1, case.energy_gain(cube) / large["energy_gain"] - 1]
+        legp = legp_at(case.duty, case.gain_limit) if at_limit else case.legp(cube)
+        return [legp / large["legp"] - 1, case.energy_gain(cube) / large["energy_gain"] - 1]
 
-    fit = optimize.least_squares(misfit, [3.5, 1.0], bounds=([0, 0.1], [5, 10]), **TIGHT)
-    return float(fit.x[0]), float(fit.x[1])
+    return optimize.least_squares(misfit, start, bounds=bounds, xtol=1e-14, ftol=1e-14, gtol=1e-14).x
+
+
+@cache
+def stand_in_parameters() -> list[float]:
+    """The lowest month and the sharpness of a June peak."""
+    return _fit(_seasonal_ms, [3.5, 1.0], ([0, 0.1], [5, 10]), at_limit=False).tolist()
 
 
 def stand_in() -> SeasonalWind:
@@ -92,21 +100,15 @@ def recovered_wind() -> SeasonalWind:
 
     Two exponents bend the season between these, to give the 30 kW LEGP and energy gain. The shape itself is our guess.
     """
-    large, cube, peak_ms = quoted().loc["30 kW"], published_cube("30 kW"), round(recover().peak_ms, 6)
+    peak_ms = round(recover().peak_ms, 6)
     calmest_ms = math.ceil(1e6 * TURBINES["6 kW"].rated_ms / least_published_gain()) / 1e6
 
-    def wind(exponents: Floats) -> SeasonalWind:
-        bent = 1 - (1 - SEASON ** exponents[0]) ** exponents[1]
-        speeds_ms = calmest_ms + (peak_ms - calmest_ms) * bent
-        return SeasonalWind("recovered wind", recover().height_m, MONTHS, speeds_ms, np.eye(12))
+    def season_ms(inner: float, outer: float) -> Floats:
+        return calmest_ms + (peak_ms - calmest_ms) * (1 - (1 - SEASON**inner) ** outer)
 
-    def misfit(exponents: Floats) -> list[float]:
-        case = Sizing.of(TURBINES["30 kW"], BOUNDS["30 kW"], wind(exponents))
-        least_legp = legp_at(case.duty, case.gain_limit)
-        return [least_legp / large["legp"] - 1, case.energy_gain(cube) / large["energy_gain"] - 1]
-
-    fitted = wind(optimize.least_squares(misfit, [0.6, 1.0], bounds=(0.1, 10), **TIGHT).x)
-    return replace(fitted, speeds_ms=fitted.speeds_ms.round(9))  # enough for the LEGP's nine decimals
+    exponents = _fit(season_ms, [0.6, 1.0], (0.1, 10), at_limit=True)
+    speeds_ms = season_ms(*exponents).round(9)  # enough for the LEGP's nine decimals
+    return SeasonalWind("recovered wind", recover().height_m, MONTHS, speeds_ms, np.eye(12))
 
 
 def table_3_height_m() -> tuple[float, float, float]:

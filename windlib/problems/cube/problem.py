@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from windlib.errors import InputError, check_choice, check_number, check_positive, finite_array
 from windlib.model.cube import AIR_DENSITY, Bounds, Cube
-from windlib.problems.cube.cases import BOUNDS, TURBINES, Sizing, objective
-from windlib.problems.cube.energy import Energies, energies
+from windlib.problems.cube.cases import BOUNDS, TURBINES, Energies, Sizing, energies, objective
 from windlib.problems.cube.exact import exact, gain_range
 from windlib.problems.cube.fitting import recovered_wind, stand_in
 from windlib.problems.cube.wind import MONTHS, SeasonalWind, hurghada_means, hurghada_weibull, wind_from_file

@@ -1,27 +1,27 @@
-"""The layout problems of Hidayat et al. (2022), as stated and as recovered."""
+"""The layout problems of Hidayat et al. (2022), as stated and as recovered: as a stored case, and for any optimiser."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from windlib.errors import Floats, InputError, check_choice, check_number, check_whole
+from windlib.errors import Floats, InputError, check_choice, check_number, check_whole, finite_array
 from windlib.model.climate import Climate, ScaledWeibull, weibull_bins
 from windlib.model.cost import CompetitionScore, Lcoe
 from windlib.model.curve import NO_CUT_OUT_MS, Curve
+from windlib.model.layout import Layout
 from windlib.model.site import Grid
 from windlib.model.turbine import Turbine
 from windlib.model.wake import Jensen
-from windlib.optimizers.minimize import minimize
 from windlib.paths import DATA
-from windlib.problems.layout_case import LayoutCase
-from windlib.runs.task import Outcome
-from windlib.search.grid_anneal import anneal_grid
-from windlib.search.grid_cells import CellEncoding
-from windlib.search.grid_table import GridTable, tabulate
+from windlib.problems.layout_case import LayoutCase, search_encoding
+from windlib.runs.task import Outcome, frozen
+from windlib.search.grid_cells import CellEncoding, cell_score
 from windlib.search.problem import Problem
 
 SITES = {"A": (10, 10), "B": (5, 20), "C": (4, 25), "D": (2, 50)}  # cells east–west and north–south
@@ -118,9 +118,6 @@ class FarmCase(LayoutCase):
 
     @property
     def problem(self) -> Problem:
-        return _problem(self)
-
-    def _built(self) -> Problem:
         check_choice("reading", self.reading, MODELS)
         grid = Grid(*SITES[self.site], self.pitch_m, self.pitch_m / 2, self.obstacles)
         wake, cost = MODELS[self.reading]
@@ -151,7 +148,7 @@ class FarmCase(LayoutCase):
         if not isinstance(self.obstacles, tuple):
             raise InputError(f"obstacles must be a list of [x_min, y_min, x_max, y_max], not {self.obstacles!r}")
         try:
-            self._built()
+            _ = self.problem
         except InputError as error:
             raise InputError(f"on site {self.site}, {error}") from None
 
@@ -161,38 +158,97 @@ class FarmCase(LayoutCase):
         bonus = cost(count, height_m, np.inf)
         return (cost(count, height_m, 1.0) - bonus) / (score - bonus)
 
-    @property
-    def table(self) -> GridTable:
-        return _table(self)
-
     def encoding(self, free_heights: bool = True) -> CellEncoding:
         return CellEncoding.bundled(self.problem, self.table, free_heights)
 
     def solve(
         self, algorithm: str, budget: int, rng: np.random.Generator, unbundled: bool = False, **options: Any
     ) -> Outcome:
-        def search(code: CellEncoding, evaluations: int) -> Any:
-            binary = {"bits": code.bits} if algorithm == "bpso" else {}
-            return minimize(
-                code.objective, code.bounds, algorithm, evaluations, rng, args=code.args, **options, **binary
-            )
-
-        if algorithm == "anneal":
-            return self.outcome(*anneal_grid(self.problem, budget, rng, self.table))
-        code = self.encoding(free_heights=not unbundled)
-        found = search(code, budget // 2 if unbundled else budget)
-        if not unbundled:
-            return self.outcome(code.layout(found.x), found.nfev, found.history)
-        second = code.heights_for(found.x)
-        raised = search(second, budget - found.nfev)
+        """An `unbundled` search chooses the cells with half the budget, and then their heights."""
+        if algorithm == "anneal" or not unbundled:
+            return super().solve(algorithm, budget, rng, **options)
+        cells = self.encoding(free_heights=False)
+        found = search_encoding(cells, algorithm, budget // 2, rng, **options)
+        heights = cells.heights_for(found.x)
+        raised = search_encoding(heights, algorithm, budget - found.nfev, rng, **options)
         history = np.vstack([found.history, raised.history[raised.history[:, 1] < found.fun] + [found.nfev, 0]])
-        layout = second.layout(raised.x) if raised.fun < found.fun else code.layout(found.x)
+        layout = heights.layout(raised.x) if raised.fun < found.fun else cells.layout(found.x)
         return self.outcome(layout, found.nfev + raised.nfev, history)
 
 
-_problem = lru_cache(maxsize=64)(FarmCase._built)
+class Layout3dProblem:
+    """Which cells of a site hold a turbine, and how tall each is (Hidayat et al. 2022).
 
+    A point x has a number from 0 to 1 for each free cell, then, unless the two `hub_heights_m` are equal, a hub height
+    for each. A cell is used when its number is above one half; with a count of `turbines`, the largest numbers win.
+    Scores are multiplied by 10,000, as the paper prints them, and lower is better.
 
-@lru_cache(maxsize=16)
-def _table(case: FarmCase) -> GridTable:
-    return tabulate(case.problem)
+    `site` is "A" to "D". `reading` chooses the wakes and the score:
+
+    - "recovered" gives the paper's tables: "competition" if the two `hub_heights_m` are equal, otherwise "overlap".
+      Table 5 has `turbines=29`.
+    - "competition": the WindFLO competition's score, and a turbine is waked if its hub is in the cone.
+    - "overlap": that score, and a wake counts by the share of the rotor that it covers. "linear" adds such wakes up.
+    - "stated": the paper's equations. "usual": rotor overlap and a true cost per kWh.
+
+    `shear` is 0 for "recovered" and 0.14 for the others, unless given. `tower_cost` applies Eq. 5, or a multiple of it.
+    An obstacle is (x_min, y_min, x_max, y_max) in metres. With `uncertainty_deg`, the wind is a table over all
+    directions, blurred by a normal error of that size, and suits any wake model.
+    """
+
+    def __init__(
+        self,
+        site: str = "A",
+        turbines: int | None = None,
+        *,
+        hub_heights_m: Sequence[float] = (50, 80),
+        shear: float | None = None,
+        obstacles: Sequence[Sequence[float]] = (),
+        reading: str = "competition",
+        tower_cost: float = False,
+        pitch_m: float = 200,
+        uncertainty_deg: float = 0,
+    ) -> None:
+        count, heights = 0 if turbines is None else turbines, frozen(hub_heights_m)
+        model, shear = model_of(reading, heights), shear_of(reading, shear)
+        self._case = FarmCase(
+            model, site, count, heights, tower_cost, shear, pitch_m, frozen(obstacles), uncertainty_deg
+        )
+        self._case.check()
+        self._problem = problem = self._case.problem
+        self.grid, self.turbine, self.climate, self.wake = problem.site, problem.turbine, problem.climate, problem.wake
+
+    @cached_property
+    def _encoding(self) -> CellEncoding:
+        return self._case.encoding()
+
+    @cached_property
+    def _box(self) -> Floats:
+        return np.array(self._encoding.bounds, dtype=float).T
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        return self._encoding.bounds
+
+    def _checked(self, x: ArrayLike) -> Floats:
+        point, (low, high) = finite_array("x", x), self._box
+        if len(point) != len(low):
+            raise InputError(f"x must have {len(low)} numbers, one for each of the bounds, not {len(point)}")
+        if (outside := (point < low - 1e-9) | (point > high + 1e-9)).any():
+            at = outside.argmax()
+            raise InputError(f"x[{at}] is {point[at]:g}, outside its bounds of {low[at]:g} to {high[at]:g}")
+        return point.clip(low, high)
+
+    def __call__(self, x: ArrayLike) -> float:
+        """The score as a search sees it, from lookup tables. Report `score(decode(x))`."""
+        return SCALE * cell_score(self._checked(x), *self._encoding.args)
+
+    def decode(self, x: ArrayLike) -> Layout:
+        return self._encoding.layout(self._checked(x))
+
+    def score(self, layout: Layout, power_kw: float | None = None) -> float:
+        """By the full model, which refuses an infeasible layout; or for a mean power from a model of your own."""
+        if power_kw is None:
+            return SCALE * self._problem.score(layout)
+        mean_height_m = float(layout.heights_m(self.turbine.hub_height_m).mean())
+        return SCALE * self._problem.cost(len(layout), mean_height_m, power_kw)

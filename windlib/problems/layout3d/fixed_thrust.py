@@ -28,8 +28,8 @@ def mean_power_kw(layout: Layout, climate: Climate, wake: Wake) -> float:
     """What `annual_energy` gives for the paper's turbine. Raising all hubs together changes no wake, so is reused."""
     heights = layout.heights_m(REFERENCE_HEIGHT_M)
     reference_m, shear = climate.profile(heights, REFERENCE_HEIGHT_M)
-    lowest = heights.min() if np.ptp(heights) == 0 else REFERENCE_HEIGHT_M
+    lowest, inflow_shear = (heights.min(), 0.0) if np.ptp(heights) == 0 else (REFERENCE_HEIGHT_M, shear)
     places = tuple(map(tuple, (layout.x_m, layout.y_m, heights - lowest + REFERENCE_HEIGHT_M)))
-    left = _inflows(places, tuple(climate.directions_deg), shear * bool(np.ptp(heights)), climate.turbulence, wake)
+    left = _inflows(places, tuple(climate.directions_deg), inflow_shear, climate.turbulence, wake)
     speeds = left[..., None] * (lowest / reference_m) ** shear * climate.speeds_ms
     return float(np.einsum("dv,dtv->", climate.probability, TURBINE.power_kw(speeds)))

@@ -69,8 +69,16 @@ class RuleCase(FarmCase):
     kind = "ecpo-rule"
 
     @property
+    @lru_cache(maxsize=16)  # noqa: B019
     def table(self) -> GridTable:
-        return _table(self)
+        """No rule reaches beyond the competition's cone, so only the terms of its table change."""
+        table, grid = tabulate(self.problem), grid_of(self.problem)
+        columns, rows = np.indices((2 * grid.columns - 1, 2 * grid.rows - 1), float).reshape(2, -1)
+        east, north = grid.pitch_m * (columns - grid.columns + 1), grid.pitch_m * (rows - grid.rows + 1)
+        _, _, behind, aside = _in_cone(east, north, table.response.directions_deg)
+        above = np.arange(table.terms.shape[1]) / LEVELS_PER_M
+        terms = _squared_deficit(self.rule, behind[:, None], aside[:, None], above)
+        return table._replace(terms=np.rint(terms / QUANTUM) * QUANTUM)
 
     def score(self, design: Floats) -> float:
         problem, count = self.problem, len(design)
@@ -82,15 +90,3 @@ class RuleCase(FarmCase):
         np.add.at(totals, (direction, pair // count), _squared_deficit(self.rule, behind, aside, above[pair]))
         speeds = (design[:, 2] / TURBINE.hub_height_m) ** self.shear * (1 - np.sqrt(totals))
         return problem.cost(count, design[:, 2].mean(), climate.mean_power_kw(TURBINE.power_kw, speeds).sum())
-
-
-@lru_cache(maxsize=16)
-def _table(case: RuleCase) -> GridTable:
-    """No rule reaches beyond the competition's cone, so only the terms of its table change."""
-    table, grid = tabulate(case.problem), grid_of(case.problem)
-    columns, rows = np.indices((2 * grid.columns - 1, 2 * grid.rows - 1), float).reshape(2, -1)
-    east, north = grid.pitch_m * (columns - grid.columns + 1), grid.pitch_m * (rows - grid.rows + 1)
-    _, _, behind, aside = _in_cone(east, north, table.response.directions_deg)
-    above = np.arange(table.terms.shape[1]) / LEVELS_PER_M
-    terms = _squared_deficit(case.rule, behind[:, None], aside[:, None], above)
-    return table._replace(terms=np.rint(terms / QUANTUM) * QUANTUM)

@@ -106,9 +106,8 @@ def shared_out(strips: Iterable[Floats], most: int) -> Floats:
     """The least loss of 0 to `most` turbines, however they are shared among strips; infinite if they do not fit."""
     least = np.append(0, np.full(most, np.inf))
     for strip in strips:
-        least = (sliding_window_view(np.append(np.full(len(strip) - 1, np.inf), least), len(strip)) + strip[::-1]).min(
-            1
-        )
+        padded = np.append(np.full(len(strip) - 1, np.inf), least)
+        least = (sliding_window_view(padded, len(strip)) + strip[::-1]).min(axis=1)
     return least
 
 
@@ -139,7 +138,7 @@ def free_loss(cone: Cone, side_m: float, most: int, within_deg: int = 0) -> Floa
     """Anywhere in a square, with round or square spacing, in any wind `within_deg` of a side; 45 covers all winds."""
     width_m, losses = _narrow(cone)[0], []
     # One direction stands for all within half a degree, if the square grows by as far as that turn moves a corner.
-    grown_m = side_m + 2 * math.radians(0.5) * side_m / math.sqrt(2) * bool(within_deg)
+    grown_m = side_m + 2 * math.radians(0.5) * side_m / math.sqrt(2) if within_deg else side_m
     for angle_deg in np.arange(within_deg) + 0.5 if within_deg else [0]:
         site = rotate(shapely.box(0, 0, grown_m, grown_m), angle_deg)
         west, south, east, north = site.bounds

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from windlib.errors import Floats, Integers
-from windlib.problems.mosetti.enumeration import mosetti_a_proof
 from windlib.problems.mosetti.model import FOLDER, SIDE, Convention, images, lost_share, wakes
+from windlib.problems.mosetti.records import best_found
 
 CERTIFICATES = FOLDER / "certificates.npz"
 ANCHORS = (9, 15, 19, 24, 29, 34, 39, 45, 54, 70, 92)  # the counts with stored slopes; the others mix two
@@ -111,7 +111,7 @@ def upper_bound_kw(chosen: Convention, turbines: int) -> float:
     """No layout of so many turbines makes more. Exact in case (a); otherwise verified afresh from its certificate."""
     case, radius, _ = chosen
     if case == "a":
-        return wakes(chosen).power_kw(mosetti_a_proof(radius).cells[turbines - 1])
+        return best_found(chosen, turbines).power_kw
     floor = np.sum([weight * _floor(case, radius, anchor) for anchor, weight in mixture(turbines).items()], axis=0)
     free_kw = wakes(chosen).free_kw
     shifts = _stored(f"shifts_{chosen.name}")[turbines - 1].astype(float)

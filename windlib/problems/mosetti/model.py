@@ -78,11 +78,10 @@ def _climate(case: str, rose: str) -> Climate:
     return Climate(table[:, 0], np.array([8.0, 12.0, 17.0]), table[:, 1:] / 100)  # as printed: one sums to 100.33%
 
 
-def mosetti_problem(case: str, radius: str = "expanded", rose: str = "feng_shen") -> Problem:
+def mosetti_problem(chosen: Convention) -> Problem:
     """The least cost per kW, over every number of turbines."""
-    chosen = convention(case, radius, rose)
     turbine = Turbine(2 * ROTOR_RADIUS_M, HUB_M, Curve.cubic(KW_PER_SPEED_CUBED * 30**3, 0, 30, 30), THRUST)
-    expanded = radius == "expanded"
+    expanded = chosen.radius == "expanded"
     wake = Jensen(EXPANSION, overlap="hub", expanded_decay=expanded, expanded_cone=expanded)
     grid, climate = Grid(SIDE, SIDE, PITCH_M, PITCH_M / 2), _climate(chosen.case, chosen.rose)
     return Problem(grid, turbine, climate, wake, PITCH_M, (1, CELLS), (HUB_M, HUB_M), mosetti_cost)

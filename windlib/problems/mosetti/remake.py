@@ -97,7 +97,7 @@ def certificates() -> None:
 
 
 def _annealed(chosen: Convention, turbines: int) -> Cells:
-    problem = replace(model.mosetti_problem(*filter(None, chosen)), turbines=(turbines, turbines))
+    problem = replace(model.mosetti_problem(chosen), turbines=(turbines, turbines))
     budget = 300_000 if turbines in CLAIMED else 30_000
     return model.as_cells(anneal_grid(problem, budget, np.random.default_rng(turbines))[0])
 

@@ -10,8 +10,7 @@ from windlib.errors import check_number, check_whole
 from windlib.model.cube import Bounds, Cube
 from windlib.notebook.settings import FROM_PROFILE, BaseSettings
 from windlib.plots.style import label
-from windlib.problems.cube.cases import BOUNDS, TURBINES, Procedure, Sizing
-from windlib.problems.cube.energy import energies
+from windlib.problems.cube.cases import BOUNDS, TURBINES, Procedure, Sizing, energies
 from windlib.problems.cube.exact import exact, gain_range
 from windlib.problems.cube.problem import choose_wind
 from windlib.problems.cube.wind import SeasonalWind

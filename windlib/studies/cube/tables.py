@@ -13,8 +13,7 @@ from windlib.model.cube import Cube
 from windlib.model.energy import HOURS_PER_YEAR
 from windlib.plots.style import label
 from windlib.plots.tables import Columns, printed
-from windlib.problems.cube.cases import BOUNDS, TURBINES, Sizing
-from windlib.problems.cube.energy import gain_ceiling, through_year
+from windlib.problems.cube.cases import BOUNDS, TURBINES, Sizing, gain_ceiling, through_year
 from windlib.problems.cube.exact import exact, least_volume
 from windlib.problems.cube.fitting import published_cube, recover, recovered_wind
 from windlib.problems.cube.problem import choose_wind

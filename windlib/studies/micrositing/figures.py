@@ -11,8 +11,7 @@ from windlib.plots.farm import draw_turbines
 from windlib.plots.search import draw_convergence
 from windlib.plots.style import BLACK, GREY, ORANGE, PUBLISHED, colour, label, marker, panels, shared_legend
 from windlib.problems.layout_case import layout_of
-from windlib.problems.micrositing.cases import FUNCTIONS, UNWAKED_KW, WIND_MS
-from windlib.problems.micrositing.wide_site import RECOVERED_WIDTH_M
+from windlib.problems.micrositing.cases import FUNCTIONS, RECOVERED_WIDTH_M, UNWAKED_KW, WIND_MS
 from windlib.problems.published import published
 from windlib.studies.micrositing.proof import SIDE_M, quoted_kw, upper_bounds_kw
 from windlib.studies.micrositing.study import Study, farm_cost

@@ -6,8 +6,7 @@ from typing import Any
 from windlib.errors import InputError, check_whole
 from windlib.notebook.settings import FROM_PROFILE, BaseSettings
 from windlib.optimizers import de, doa
-from windlib.problems.micrositing.cases import MOST_TURBINES, WIND_MS
-from windlib.problems.micrositing.wide_site import RECOVERED_WIDTH_M, WideSite
+from windlib.problems.micrositing.cases import MOST_TURBINES, RECOVERED_WIDTH_M, WIND_MS, WideSite
 
 PAPER_BUDGET = 100 * 10_000  # Table 1's population times its iterations
 RECOVERED_BUDGET = 10_000

@@ -19,8 +19,8 @@ from windlib.problems.micrositing.cases import (
     UNWAKED_KW,
     AnalyticFunction,
     Micrositing,
+    WideSite,
 )
-from windlib.problems.micrositing.wide_site import WideSite
 from windlib.runs.task import Case, Task
 from windlib.studies.micrositing.proof import quoted_kw
 from windlib.studies.micrositing.settings import (

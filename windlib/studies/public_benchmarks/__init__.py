@@ -2,7 +2,7 @@
 
 from windlib.notebook.widgets import explore
 from windlib.problems.benchmarks import example_layout
-from windlib.problems.mosetti.enumeration import mosetti_a_proof
+from windlib.problems.mosetti.records import mosetti_a_proof
 from windlib.studies.public_benchmarks import figures, literature, measured, records
 from windlib.studies.public_benchmarks.study import Settings, Study
 

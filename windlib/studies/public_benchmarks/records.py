@@ -20,7 +20,7 @@ from windlib.problems.benchmarks import (
     public_record,
     published_values,
 )
-from windlib.problems.mosetti.enumeration import mosetti_a_proof
+from windlib.problems.mosetti.records import mosetti_a_proof
 from windlib.studies.public_benchmarks.study import ALLOWANCE, Study
 
 # How closely our model must give a published value, and why no closer.

@@ -1,1 +1,1 @@
-from windlib.problems.mosetti.enumeration import mosetti_a_proof
+from windlib.problems.mosetti.records import mosetti_a_proof

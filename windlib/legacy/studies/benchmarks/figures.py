@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from windlib.studies.benchmarks.problems import CLASSIC
 from windlib.studies.benchmarks.results import Results, gain_percent, is_energy, record, turned_energy_mwh
 
 from windlib.plots.style import BLACK, GREY, ORANGE, PUBLISHED, RED, panels, shared_legend
-from windlib.problems.benchmarks import CLASSIC, example_layout
-from windlib.problems.mosetti.enumeration import mosetti_a_proof
+from windlib.problems.benchmarks import example_layout
+from windlib.problems.mosetti.records import mosetti_a_proof
 from windlib.studies.public_benchmarks import figures as maps
 from windlib.studies.public_benchmarks.figures import wakes
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from windlib.studies.base_study import BaseStudy
+from windlib.studies.benchmarks.problems import CLASSIC
 from windlib.studies.benchmarks.settings import ALLOWANCE, Settings, command_for
 from windlib.studies.headlines import Claim, Tolerance, compared, judged, under
 from windlib.studies.released_runs import kept_runs
@@ -15,11 +16,11 @@ from windlib.model.energy import MWH_PER_KW
 from windlib.model.layout import Layout
 from windlib.problems import benchmarks
 from windlib.problems.benchmark_cases import STUDY, Benchmark
-from windlib.problems.benchmarks import CLASSIC, GECCO, benchmark, example_layout, lead_percent
+from windlib.problems.benchmarks import GECCO, benchmark, example_layout, lead_percent
 from windlib.problems.benchmarks import public_record as record
 from windlib.problems.benchmarks import published_values as published
 from windlib.problems.layout_case import best_of, layout_of
-from windlib.problems.mosetti.enumeration import mosetti_a_proof
+from windlib.problems.mosetti.records import mosetti_a_proof
 from windlib.runs.experiment import get_runs
 from windlib.runs.task import Run, Task
 

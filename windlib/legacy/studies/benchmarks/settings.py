@@ -68,7 +68,7 @@ class Settings(BaseSettings):
 def command_for(task: Task) -> str:
     """The command whose last repeat is this run."""
     assert isinstance(task.case, Benchmark)
-    name = task.case.title
+    name = f"{task.case.name}_fine" if task.case.fine_rose else task.case.name
     given = {"benchmarks": name, "effort_percent": 100 * task.budget // BUDGETS[name], "repeats": task.repeat + 1}
     given |= {"seed": task.seed, "algorithm": task.algorithm}
     options = " ".join(f"-p {key} {value}" for key, value in given.items())

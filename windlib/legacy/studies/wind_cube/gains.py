@@ -11,8 +11,8 @@ from windlib.studies.wind_cube.readings import options, winds
 from windlib.errors import Floats
 from windlib.model.cube import BETZ_LIMIT, Cube
 from windlib.model.energy import HOURS_PER_YEAR
-from windlib.problems.cube import energy, fitting
-from windlib.problems.cube.cases import BOUNDS, TURBINES, Sizing
+from windlib.problems.cube import fitting
+from windlib.problems.cube.cases import BOUNDS, TURBINES, Sizing, gain_ceiling
 from windlib.problems.cube.exact import WIDER, exact
 from windlib.problems.cube.fitting import most_6kw_gain as most_6kw_gain
 from windlib.problems.cube.fitting import published_cube, stand_in
@@ -57,7 +57,7 @@ class Yield(NamedTuple):
         return np.array([corners[0], corners[-1]], dtype=float)
 
     def gain_ceiling(self) -> float:
-        return energy.gain_ceiling(self.case)
+        return gain_ceiling(self.case)
 
     def most_gain(self) -> Cube:
         """Within Table 2 and the speed limit, on ever finer grids.
