@@ -25,13 +25,14 @@ _LAZY = {
     "MicrositingProblem": "windlib.problems.micrositing.cases",
     "minimize": "windlib.optimizers.minimize",
     "optimize_layout": "windlib.search.optimize",
-    "Plant": "windlib.readers",
-    "read_climate": "windlib.readers",
-    "read_layout": "windlib.readers",
-    "read_plant": "windlib.readers",
-    "read_site": "windlib.readers",
-    "read_turbine": "windlib.readers",
-    "write_plant": "windlib.readers",
+    "Plant": "windlib.readers.plants.plant",
+    "read_climate": "windlib.readers.wind.climate",
+    "read_layout": "windlib.readers.maps.places",
+    "read_monthly_wind": "windlib.readers.wind.climate",
+    "read_plant": "windlib.readers.plants.plant",
+    "read_site": "windlib.readers.maps.places",
+    "read_turbine": "windlib.readers.turbines.turbine",
+    "write_plant": "windlib.readers.export",
 }
 
 __all__ = [

@@ -33,13 +33,13 @@ def add_command(subparsers: Any) -> None:
 
 
 def _read_cells(path: str) -> "Cells":
-    from windlib import readers
     from windlib.problems.mosetti.model import CELLS, as_cells, from_rows
+    from windlib.readers.maps.places import read_layout
 
     text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
     words = re.findall(r"[^\s,;\[\]]+", text)
     if not words or not all(re.fullmatch("[01]|[01]{5,}", word) for word in words):
-        return as_cells(readers.read_layout(path))
+        return as_cells(read_layout(path))
     cells = from_rows(words)
     if len(cells) != CELLS or not cells.any() or len(set(map(len, words))) > 1:
         raise InputError(f"{path} must have ten rows of ten cells and a turbine, not {len(cells)} and {cells.sum()}")

@@ -10,10 +10,10 @@ import shapely
 from windlib.commands.site_farm import print_json, remarks_on, say, settings_from
 from windlib.errors import assume
 from windlib.model.climate import Climate
-from windlib.readers import read_layout, read_site
 from windlib.readers.documents import load_yaml
 from windlib.readers.maps import coordinates
 from windlib.readers.maps.features import is_map, read_drawing
+from windlib.readers.maps.places import read_layout, read_site
 from windlib.readers.plants import windio
 from windlib.readers.remarks import collected
 from windlib.readers.source import Source, opened

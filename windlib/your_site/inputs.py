@@ -17,13 +17,14 @@ from windlib.model.site import Site
 from windlib.model.turbine import Turbine
 from windlib.model.wake import WAKES, Jensen, Wake
 from windlib.paths import DATA
-from windlib.readers import Plant, read_climate, read_layout, read_plant, read_site
 from windlib.readers.maps.frames import LONGITUDE_LATITUDE, transform
-from windlib.readers.maps.places import without_files
+from windlib.readers.maps.places import read_layout, read_site, without_files
 from windlib.readers.options import OPTIONS
+from windlib.readers.plants.plant import Plant, read_plant
 from windlib.readers.source import File, log, opened, plain, quoted
 from windlib.readers.tables.only import sharing
 from windlib.readers.turbines.turbine import read_specification
+from windlib.readers.wind.climate import read_climate
 from windlib.your_site.fleet import Fleet
 from windlib.your_site.settings import Settings, texts
 

@@ -79,7 +79,7 @@ def hurghada_weibull() -> SeasonalWind:
 def wind_from_file(path: Path, height_m: float | None, **reading: Any) -> SeasonalWind:
     """Monthly means where the file has dates; otherwise its distribution, as one period."""
 
-    from windlib import readers  # slow to import, and only a user's file needs it
+    from windlib.readers.wind.climate import read_climate, read_monthly_wind  # slow, and only a user's file needs it
 
     def height(in_file: float | None) -> float:
         if not (known := height_m or in_file):
@@ -87,10 +87,10 @@ def wind_from_file(path: Path, height_m: float | None, **reading: Any) -> Season
         return known
 
     try:
-        means_ms, in_file = readers.read_monthly_wind(path, **reading)
+        means_ms, in_file = read_monthly_wind(path, **reading)
     except InputError as no_months:
         try:
-            climate = readers.read_climate(path, **reading)
+            climate = read_climate(path, **reading)
         except InputError as no_distribution:
             both = dict.fromkeys(map(str, (no_months, no_distribution)))
             raise InputError("; and as a distribution: ".join(both)) from None
