@@ -6,7 +6,7 @@ import importlib
 import pickle
 import sys
 import sysconfig
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -42,17 +42,18 @@ class Survey:
     """Walks all that a value can reach in the user's own code. A library counts by its name and version."""
 
     def __init__(self, value: Any) -> None:
-        self.hash, self.modules = hashlib.sha256(), set[ModuleType]()  # the user's own modules that it reaches
+        digest, self.modules = hashlib.sha256(), set[ModuleType]()  # the user's own modules that it reaches
         self._seen: dict[int, Any] = {}  # holds each value, so that its id is not used again
         waiting = [value]
         while waiting:
             value = waiting.pop()
-            self.hash.update(repr(value).encode() if isinstance(value, PLAIN) else type(value).__name__.encode())
+            digest.update(repr(value).encode() if isinstance(value, PLAIN) else type(value).__name__.encode())
             if not isinstance(value, PLAIN) and id(value) not in self._seen:
                 if not isinstance(value, tuple | frozenset):  # Python shares equal constants at its own whim
                     self._seen[id(value)] = value
                 parts = self._parts(value)
                 waiting += [*parts, len(parts)]
+        self.fingerprint = digest.hexdigest()[:16]
 
     def _parts(self, value: Any) -> list[Any]:
         if type(value) in (list, tuple):
@@ -123,22 +124,17 @@ class Code:
     def __init__(self, value: Any, label: Any = None) -> None:
         self.value, self._label = value, label
         survey = Survey([value, label])
-        self.fingerprint = survey.hash.hexdigest()[:16]
+        self.fingerprint = survey.fingerprint
         self.packed: bytes | None = None  # if it cannot be sent
-        added = [each for each in survey.modules if each.__name__ not in cloudpickle.list_registry_pickle_by_value()]
-        try:
-            for module in added:
-                cloudpickle.register_pickle_by_value(module)
+        with suppress(Exception), ExitStack() as undo:
+            for module in survey.modules:
+                if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                    cloudpickle.register_pickle_by_value(module)
+                    undo.callback(cloudpickle.unregister_pickle_by_value, module)
             self.packed = cloudpickle.dumps(value)
-        except Exception:
-            pass
-        finally:
-            for module in added:
-                with suppress(ValueError):
-                    cloudpickle.unregister_pickle_by_value(module)
 
     def has_changed(self) -> bool:
-        return Survey([self.value, self._label]).hash.hexdigest()[:16] != self.fingerprint
+        return Survey([self.value, self._label]).fingerprint != self.fingerprint
 
     def __getstate__(self) -> dict[str, Any]:
         return {"fingerprint": self.fingerprint, "packed": self.packed}

@@ -26,6 +26,7 @@ from windlib.runs.task import Run, Task, attempt
 
 Optimiser = Callable[[Callable[..., Any], list[tuple[float, float]], int, np.random.Generator], Any]
 Options = dict[str, Any]
+Entry = tuple[str, Run]  # with its problem's title
 BUILT_IN = ("anneal", *METHODS)  # the default rivals
 RIVAL_OPTIONS = {"anneal": [], **OPTION_NAMES}
 RIVAL_OPTIONS |= {name: list(inspect.signature(rival).parameters)[4:] for name, rival in IN_PYTHON.items()}
@@ -143,19 +144,18 @@ def _fault(problem: str, run: Run) -> str:
     return f"{run.task.algorithm} failed on {problem}, repeat {run.task.repeat}: {run.fault}"
 
 
-def _fetched(tasks: dict[str, list[Task]], guests: Iterable[str], folder: Any, jobs: int | None) -> dict[str, list]:
+def _fetched(tasks: list[tuple[str, Task]], guests: Iterable[str], folder: Any, jobs: int | None) -> list[Entry]:
     """The user's code goes first, so that a mistake in it shows before the rivals have taken their time."""
     usual, own = _stores(folder)
-    every = [task for each in tasks.values() for task in each]
-    users: list[Any] = [task for task in every if task.algorithm in guests or isinstance(task.case, OwnCase)]
+    users: list[Any] = [task for _, task in tasks if task.algorithm in guests or isinstance(task.case, OwnCase)]
     runs = {run.task.key: run for run in _own_runs(users, own, jobs)}
-    theirs = [(title, runs[task.key]) for title, each in tasks.items() for task in each if task.key in runs]
+    theirs = [(title, runs[task.key]) for title, task in tasks if task.key in runs]
     theirs = [(title, run) for title, run in theirs if run.task.algorithm in guests] or theirs
     if theirs and all(run.fault for _, run in theirs):
         raise InputError(f"every run of your code failed. {_fault(*theirs[0])}")
-    others = [task for task in every if task.key not in runs]
+    others = [task for _, task in tasks if task.key not in runs]
     runs |= {run.task.key: run for run in get_runs(usual, others, "arena, rivals", jobs)}
-    return {title: [runs[task.key] for task in each] for title, each in tasks.items()}
+    return [(title, runs[task.key]) for title, task in tasks]
 
 
 def _tasks(problem: Problem, options: dict[str, Options], codes: dict[str, Code], budget: int, seed: int) -> list[Task]:
@@ -206,14 +206,14 @@ def arena(
     codes = {name: Code(IN_PYTHON[name], library_version(name)) for name in options if name in IN_PYTHON}
     codes |= {name: Code(guest, version) for name, guest in guests.items()}
 
-    tasks = {}
+    tasks = []
     for title, problem in problems.items():
         firsts = _tasks(problem, options, codes, max_evaluations, seed)
-        tasks[title] = [replace(task, repeat=repeat) for task in firsts for repeat in range(repeats)]
+        tasks += [(title, replace(task, repeat=repeat)) for task in firsts for repeat in range(repeats)]
     runs = _fetched(tasks, guests, store, jobs)
-    failed = [(title, run) for title, own in runs.items() for run in own if run.fault]
+    failed = [(title, run) for title, run in runs if run.fault]
     for name in dict.fromkeys(run.task.algorithm for _, run in failed):
         own = [(title, run) for title, run in failed if run.task.algorithm == name]
         assume(f"{_fault(*own[0])}. Its failed runs ({len(own)}) are left out; see contest.failures()")
-    finished = {title: [run for run in own if not run.fault] for title, own in runs.items()}
+    finished = {title: [run for where, run in runs if where == title and not run.fault] for title in problems}
     return Contest(finished, tuple(guests), problems, labels, failed)

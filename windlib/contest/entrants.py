@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from types import SimpleNamespace
@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windlib.contest.code import Code
-from windlib.errors import Floats, InputError, check_number, finite_array
-from windlib.optimizers.minimize import METHODS, minimize
+from windlib.errors import Floats, InputError, check_number
+from windlib.optimizers.minimize import METHODS, checked_bounds, minimize
 from windlib.problems.benchmark_cases import trial_points
 from windlib.problems.layout_case import LayoutCase
 from windlib.runs.task import Case, Outcome, Task, frozen
@@ -23,30 +23,32 @@ class BudgetSpent(BaseException):
     """Ends an entrant's search. Like Ctrl-C, it passes through `except Exception`."""
 
 
-class Referee:
-    """The function that an entrant minimises. It counts the points and keeps the best itself."""
+def refereed(optimiser: Code, encoding: Any, budget: int, rng: np.random.Generator, options: dict[str, Any]) -> Outcome:
+    """Runs an entrant on a function that counts the points and keeps the best itself. The design is that point."""
+    low, high = np.array(encoding.bounds, dtype=float).T
+    objective, args = encoding.objective, encoding.args
+    calls, best, least, history = 0, low, math.inf, []
 
-    def __init__(self, encoding: Any, budget: int) -> None:
-        self._objective, self._args, self._budget = encoding.objective, encoding.args, budget
-        self._low, self._high = np.array(encoding.bounds, dtype=float).T
-        self.calls, self.best = 0, self._low
-        self.history: list[tuple[int, float]] = []
-
-    def __call__(self, x: ArrayLike) -> Any:
-        if self.calls == self._budget:
+    def f(x: ArrayLike) -> Any:  # as a local function, it cannot be copied or sent where no one counts
+        if calls == budget:
             raise BudgetSpent
-        points = trial_points(x, self._low, self._high)
-        return self._value(points) if points.ndim == 1 else np.array([self._value(point) for point in points])
+        points = trial_points(x, low, high)
+        return value_at(points) if points.ndim == 1 else np.array([value_at(point) for point in points])
 
-    def _value(self, point: Floats) -> float:
-        if self.calls == self._budget:
+    def value_at(point: Floats) -> float:
+        nonlocal calls, best, least
+        if calls == budget:
             raise BudgetSpent
-        value = float(self._objective(point, *self._args))
-        self.calls += 1
-        if value < (self.history[-1][1] if self.history else math.inf):
-            self.best = point
-            self.history.append((self.calls, value))
+        value = float(objective(point, *args))
+        calls += 1
+        if value < least:
+            best, least = point, value
+            history.append((calls, value))
         return value
+
+    with suppress(BudgetSpent):
+        optimiser(f, list(encoding.bounds), budget, rng, **options)
+    return Outcome(best, calls, np.array(history))
 
 
 @dataclass(frozen=True)
@@ -81,10 +83,7 @@ class OwnProblem:
     higher_is_better = False
 
     def __init__(self, name: str, problem: Any) -> None:
-        given = problem.bounds
-        box = finite_array(f"the bounds of {name}", np.c_[given.lb, given.ub] if hasattr(given, "lb") else given, 2)
-        if box.shape[1] != 2 or (box[:, 0] > box[:, 1]).any():
-            raise InputError(f"the bounds of {name} must be a (low, high) pair for each variable, low not above high")
+        box = checked_bounds(f"the bounds of {name}", problem.bounds)
         self.name, self.unit, self.bounds = name, str(getattr(problem, "unit", "")), box.tolist()
         self.best_known = getattr(problem, "best_known", None)
         if self.best_known is not None:
@@ -126,20 +125,12 @@ class PythonTask(Task):
 
     def solve(self) -> Outcome:
         with _global_seeds(self.rng()):
-            return self._refereed(self.optimiser) if self.optimiser else super().solve()
-
-    def _refereed(self, optimiser: Callable[..., Any]) -> Outcome:
-        encoding = self.case.encoding()  # type: ignore[attr-defined]
-        referee = Referee(encoding, self.budget)
-
-        def f(x: ArrayLike) -> Any:  # as a local function, it cannot be copied or sent where no one counts
-            return referee(x)
-
-        with suppress(BudgetSpent):
-            optimiser(f, list(encoding.bounds), self.budget, self.rng(), **self.options)
-        if not referee.history:
+            if not self.optimiser:
+                return super().solve()
+            encoding = self.case.encoding()  # type: ignore[attr-defined]
+            found = refereed(self.optimiser, encoding, self.budget, self.rng(), self.options)
+        if not found.history.size:
             raise InputError(f"{self.algorithm} never called f at a point with a finite value")
-        history = np.array(referee.history)
         if isinstance(self.case, LayoutCase):
-            return self.case.outcome(encoding.layout(referee.best), referee.calls, history)
-        return Outcome(referee.best, referee.calls, history)
+            return self.case.outcome(encoding.layout(found.design), found.evaluations, found.history)
+        return found

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult
 
-from windlib.errors import InputError, check_choice, check_whole, finite_array
+from windlib.errors import Floats, InputError, check_choice, check_whole, finite_array
 from windlib.optimizers import bee_colony, bpso, choa, de, doa, ecpo, ga, gbo, random_search, tsa
 from windlib.optimizers.bridge import run_search
 from windlib.optimizers.ledger import Ledger
@@ -29,6 +29,14 @@ METHODS: dict[str, tuple[Callable[..., tuple], Any]] = {
     "random": (random_search.options, random_search.search),
 }
 OPTION_NAMES = {method: list(inspect.signature(options).parameters)[1:] for method, (options, _) in METHODS.items()}
+
+
+def checked_bounds(name: str, bounds: Any) -> Floats:
+    """A (low, high) row for each variable, from such pairs or from an object with `lb` and `ub`, as SciPy's."""
+    box = finite_array(name, np.column_stack([bounds.lb, bounds.ub]) if hasattr(bounds, "lb") else bounds, 2)
+    if box.shape[1] != 2 or (box[:, 0] > box[:, 1]).any():
+        raise InputError(f"{name} must be a (low, high) pair for each variable, with low not above high")
+    return box
 
 
 def minimize(
@@ -53,9 +61,7 @@ def minimize(
         raise InputError(f"f must be a function, not {f!r}")
     if unknown := sorted(set(options) - set(OPTION_NAMES[method])):
         raise InputError(f"{method} has no option {unknown[0]!r}; it has {', '.join(OPTION_NAMES[method]) or 'none'}")
-    box = finite_array("bounds", np.column_stack([bounds.lb, bounds.ub]) if isinstance(bounds, Bounds) else bounds, 2)
-    if box.shape[1] != 2 or (box[:, 0] > box[:, 1]).any():
-        raise InputError("bounds must be a (low, high) pair for each variable, with low not above high")
+    box = checked_bounds("bounds", bounds)
 
     checked, search = METHODS[method]
     ledger = Ledger.open(box[:, 0].copy(), box[:, 1].copy(), int(max_evaluations))
