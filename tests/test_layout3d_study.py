@@ -9,7 +9,7 @@ import pytest
 import windlib as wl
 from windlib.paths import ROOT
 from windlib.problems.layout3d.cases import SITES, FarmCase
-from windlib.problems.layout_case import energy_of, layout_of
+from windlib.problems.layout_case import layout_of
 from windlib.runs.task import Task, perform
 from windlib.search.grid_anneal import anneal_grid
 from windlib.studies.claims import against_rivals
@@ -88,7 +88,8 @@ def test_a_shorter_search_is_the_start_of_a_longer_one(algorithm):
     case, options = FarmCase(turbines=30), OTHER_OPTIONS[algorithm]
     long, short = (perform(Task(case, algorithm, budget, 1, 0, options)) for budget in (1204, 301))
     assert long.best_after(np.array([301]))[0] == pytest.approx(short.score, rel=1e-4)
-    assert case.power_kw(long.design, long.score) == pytest.approx(energy_of(long).mean_power_kw, rel=1e-10)
+    energy = long.task.case.problem.energy(layout_of(long))
+    assert case.power_kw(long.design, long.score) == pytest.approx(energy.mean_power_kw, rel=1e-10)
 
 
 def test_the_contest_is_kept_whole_and_even_and_only_for_its_own_parameters():

@@ -9,7 +9,6 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from windlib.errors import Floats
-from windlib.model.energy import Energy
 from windlib.model.layout import Layout
 from windlib.model.site import Grid
 from windlib.optimizers.minimize import minimize
@@ -60,11 +59,6 @@ class LayoutCase(Case):
 
 def layout_of(run: Run) -> Layout:
     return Layout(*run.design.T)
-
-
-def energy_of(run: Run) -> Energy:
-    assert isinstance(run.task.case, LayoutCase)
-    return run.task.case.problem.energy(layout_of(run))
 
 
 def best_of(runs: list[Run]) -> Run:

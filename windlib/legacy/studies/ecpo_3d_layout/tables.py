@@ -12,7 +12,7 @@ from windlib.studies.released_runs import rank_tests_by_case
 
 from windlib.model.cost import WINDFLO_ENERGY_PER_KW, CompetitionScore
 from windlib.problems.layout3d.cases import EQUATION_4, REFERENCE_HEIGHT_M, SCALE, SITES
-from windlib.problems.layout_case import energy_of
+from windlib.problems.layout_case import layout_of
 from windlib.problems.published import published
 from windlib.runs.task import Run
 
@@ -114,7 +114,7 @@ def bundling(study: Study) -> pd.DataFrame:
 
 @lru_cache(maxsize=256)
 def _efficiency(run: Run) -> float:
-    return 1 - energy_of(run).wake_loss
+    return 1 - run.task.case.problem.energy(layout_of(run)).wake_loss
 
 
 def sweep(study: Study) -> pd.DataFrame:
