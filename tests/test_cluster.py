@@ -11,7 +11,7 @@ from tiny.study import Settings
 from windlib import AssumptionWarning, InputError, arena
 from windlib.cli import main
 from windlib.runs import cluster
-from windlib.runs.experiment import compute
+from windlib.runs.cluster import compute
 from windlib.runs.task import perform
 
 distributed = pytest.importorskip("distributed")

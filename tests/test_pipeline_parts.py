@@ -16,7 +16,7 @@ from windlib.pipeline.checksums import checksum, files_in
 from windlib.pipeline.manifest import INDEX, MANIFEST
 from windlib.pipeline.plan import parse_value
 from windlib.pipeline.report import report
-from windlib.pipeline.results import Results
+from windlib.pipeline.results import Result
 from windlib.pipeline.workspace import Workspace
 from windlib.runs.store import Store, write_records
 
@@ -52,7 +52,7 @@ def stage(workspace, files):
         write_whole(workspace.stage / name, text)
     entries = {"bowl": {"sha256": {name: checksum(workspace.stage / name) for name in files_in(workspace.stage)}}}
     write_whole(workspace.stage / INDEX, str(files))
-    write_whole(workspace.stage / MANIFEST, manifest.to_text(entries, {INDEX: checksum(workspace.stage / INDEX)}))
+    write_whole(workspace.stage / MANIFEST, manifest.to_text(entries, {INDEX: checksum(workspace.stage / INDEX)}, {}))
 
 
 def publish(root, files, before_publishing=lambda: None):
@@ -146,7 +146,7 @@ def test_the_report_is_ordered_offline_and_keeps_text_as_text(tmp_path):
     for name in set(names) - {"table_2_t"}:
         Image.new("RGB", (4, 3)).save(folder / f"{name}.png")
     entry = {"title": markup, "profile": "quick", "seed": 1, "overridden": ["note"], "parameters": {"note": markup}}
-    page = report(Results({"bowl": entry}, {"bowl": folder}))
+    page = report([Result("bowl", entry, folder)])
     ordered = ["extra_key", "table_2_t", "figure_02_a", "figure_10_b", "extra_z", "extra_a"]
     assert re.findall('<figure id="bowl-(.*?)"', page) == ordered
     assert "net (MWh)" in page and page.count('href="bowl/layouts/best%20%231.csv"') == 1

@@ -16,7 +16,8 @@ from windlib import AssumptionWarning, InputError
 from windlib.files import write_whole
 from windlib.kernel_cache import NotCompiled
 from windlib.runs import experiment, forecast
-from windlib.runs.experiment import compute, get_runs
+from windlib.runs.cluster import compute
+from windlib.runs.experiment import get_runs
 from windlib.runs.revision import digest_of
 from windlib.runs.store import HEADER, Store, by_key, read_records, write_records
 from windlib.runs.task import Task, perform

@@ -84,9 +84,8 @@ class Outputs:
         display(Image(png, alt=caption))
         self._caption(name, caption)
         if self.folder:
-            for suffix, content in figure_files(
-                figure, png, **print_size(os.environ.get("WINDLIB_PRINT_SIZE"))
-            ).items():
+            size = print_size(os.environ.get("WINDLIB_PRINT_SIZE"))
+            for suffix, content in figure_files(figure, png, **size).items():
                 self.write(f"{name}.{suffix}", content)
 
     def table(self, name: str, table: pd.DataFrame, caption: str, shown: pd.DataFrame | None = None) -> None:

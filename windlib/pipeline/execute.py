@@ -20,7 +20,7 @@ from papermill.exceptions import PapermillExecutionError
 from windlib.errors import InputError
 from windlib.notebook.outputs import as_markdown
 from windlib.paths import INSTALLED, ROOT
-from windlib.pipeline.kernel import DISPLAY_NAME, NAME, Headless
+from windlib.pipeline.kernel import DISPLAY_NAME, NAME, ThisEnvironment
 from windlib.pipeline.plan import NotebookError, Plan
 from windlib.pipeline.results import read_notes
 from windlib.studies.study import WITHHELD
@@ -29,6 +29,13 @@ METADATA = {
     "kernelspec": {"display_name": DISPLAY_NAME, "language": "python", "name": NAME},
     "language_info": {"name": "python"},
 }
+HEADLESS = (
+    "--InteractiveShellApp.ignore_cwd=True",  # with -P, so that no file in the caller's folder shadows a package
+    "--IPKernelApp.capture_fd_output=False",  # so that a progress bar can reach the terminal
+    "--IPKernelApp.log_level=ERROR",
+    "--IPKernelApp.extra_extensions=windlib.pipeline.kernel",
+    "--HistoryManager.enabled=False",
+)
 ONE_LINE_ERRORS = ("InputError", "OSError", "FileNotFoundError", "PermissionError", "IsADirectoryError")
 
 
@@ -78,16 +85,16 @@ def _run(notebook: NotebookNode, parameters: dict[str, Any], variables: dict[str
 
     class Kernel(AsyncKernelManager):
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-            self.kernel_spec_manager = Headless()
+            self.kernel_spec_manager = ThisEnvironment()
             await super().start_kernel(**options, env=environment)
             Thread(target=_kill_when, args=(stop, cast(Any, self.provisioner).process), daemon=True).start()
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # what it would log, `execute` raises
-    client = {"kernel_name": NAME, "kernel_manager_class": Kernel, "shutdown_kernel": "immediate"}
+    kernel = {"kernel_manager_class": Kernel, "extra_arguments": list(HEADLESS), "shutdown_kernel": "immediate"}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         environment["IPYTHONDIR"] = profile  # free of the user's start-up files
         return papermill.execute_notebook(
-            notebook, None, parameters, progress_bar=False, stderr_file=sys.stderr, **client
+            notebook, None, parameters, kernel_name=NAME, progress_bar=False, stderr_file=sys.stderr, **kernel
         )
 
 

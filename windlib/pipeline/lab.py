@@ -5,10 +5,13 @@ import shutil
 import subprocess
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
 from windlib.paths import INSTALLED, NOTEBOOKS, ROOT
+from windlib.pipeline.plan import available, study_type
+from windlib.runs.task import perform
 
 
 def editable_notebooks() -> Path:
@@ -34,5 +37,15 @@ def run(options: Namespace) -> NoReturn:
         flags.append("--no-browser")
     if options.port is not None:
         flags.append(f"--port={options.port}")
-    subprocess.Popen([sys.executable, "-P", "-m", "windlib.pipeline.warm"])  # compiles while the user reads
+    subprocess.Popen([sys.executable, "-P", "-m", __name__])  # compiles while the user reads
     os.execv(sys.executable, [sys.executable, "-P", "-m", "jupyterlab", *flags])
+
+
+if __name__ == "__main__":  # compiles the kernels that the notebooks need, by the start of one run of each kind
+    os.nice(10)
+    for study in map(study_type, available()):
+        if hasattr(study, "plan"):
+            groups = study(study.Settings(profile="quick")).planned.values()
+            kinds = {(task.case.kind, task.algorithm): task for group in groups for _, task in group}
+            for task in kinds.values():
+                perform(replace(task, budget=min(task.budget, 300)))

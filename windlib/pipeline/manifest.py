@@ -10,8 +10,8 @@ from typing import Any
 from llvmlite.binding import get_host_cpu_name
 
 from windlib.errors import InputError
-from windlib.paths import DATA
-from windlib.pipeline.checksums import checksum
+from windlib.paths import DATA, ROOT
+from windlib.pipeline.checksums import checksum, files_in
 from windlib.pipeline.plan import Plan
 from windlib.version import __version__
 
@@ -22,25 +22,21 @@ PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pandas", "matplotlib", "pill
 Manifest = dict[str, Any]
 
 
-def inputs(opened: list[str]) -> dict[str, str]:
-    """Of the files that a notebook `opened`, the project's own data and records. The default runs are outputs."""
-    paths = [Path(name) for name in sorted(set(opened)) if Path(name).is_relative_to(DATA)]
-    paths = [path for path in paths if path.is_file() and path.parent not in (DATA / "runs", DATA / "runs/journal")]
-    return {path.relative_to(DATA.parent).as_posix(): checksum(path) for path in paths}
-
-
 def data() -> dict[str, str]:
-    """The checksums of the project's data and records, whether or not a notebook opens them."""
-    return inputs([str(path) for path in DATA.rglob("*") if path.suffix != ".md" and path.name[0] != "."])
+    """The checksums of the project's data and records. The default runs are outputs."""
+    paths = [DATA / name for name in files_in(DATA)]
+    paths = [path for path in paths if path.parent not in (DATA / "runs", DATA / "runs/journal")]
+    paths = [path for path in paths if path.suffix != ".md" and not path.name.startswith(".")]
+    return {path.relative_to(ROOT).as_posix(): checksum(path) for path in paths}
 
 
-def entry(plan: Plan, runs: int, opened: list[str], outputs: dict[str, str]) -> dict[str, Any]:
+def entry(plan: Plan, runs: int, inputs: dict[str, str], outputs: dict[str, str]) -> dict[str, Any]:
     return {
         "title": plan.title,
         "version": __version__,
         "profile": plan.settings["profile"],
         "seed": plan.settings["seed"],
-        "parameters": plan.settings,
+        "parameters": json.loads(json.dumps(plan.settings, default=str)),  # as they will be read back
         "overridden": sorted(set(plan.overrides) - {"profile"}),
         "edited": plan.edited,
         "runs": runs,
@@ -48,15 +44,15 @@ def entry(plan: Plan, runs: int, opened: list[str], outputs: dict[str, str]) -> 
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": os.environ.get("NUMBA_CPU_NAME") or get_host_cpu_name(),
         "packages": {name: metadata.version(name) for name in PACKAGES},
-        "inputs": inputs(opened),
+        "inputs": inputs,
         "sha256": outputs,
     }
 
 
-def to_text(entries: dict[str, Any], summaries: dict[str, str]) -> str:
+def to_text(entries: dict[str, Any], summaries: dict[str, str], data: dict[str, str]) -> str:
     """`summaries` has the checksums of the outputs that belong to no one notebook."""
     head = {"format": "windlib-manifest", "format_version": FORMAT_VERSION, "version": __version__}
-    return json.dumps(head | {"sha256": summaries, "data": data(), "notebooks": entries}, indent=1, default=str) + "\n"
+    return json.dumps(head | {"sha256": summaries, "data": data, "notebooks": entries}, indent=1) + "\n"
 
 
 def outputs_of(manifest: Manifest) -> dict[str, str]:

@@ -28,6 +28,7 @@ class NotebookError(Exception):
 @dataclass(frozen=True)
 class Plan:
     name: str
+    title: str
     source: bytes  # the notebook file as it was when the rebuild began
     overrides: dict[str, Any]
     settings: dict[str, Any]  # every parameter, with the profile's counts filled in
@@ -37,45 +38,36 @@ class Plan:
     def path(self) -> Path:
         return NOTEBOOKS / f"{self.name}.ipynb"
 
-    @property
-    def title(self) -> str:
-        if title := getattr(study_type(self.name), "title", None):
-            return title
-        lines = [line for cell in _cells(self.name, self.source, "markdown") for line in _text(cell).splitlines()]
-        return next((line[2:].strip() for line in lines if line.startswith("# ")), self.name)
-
 
 def in_reading_order(names: Sequence[str]) -> list[str]:
     return [name for name in READING_ORDER if name in names] + sorted(set(names) - set(READING_ORDER))
 
 
+def _name(text: str) -> str:
+    """Takes `wind_cube` or, as a shell completes it, `notebooks/wind_cube.ipynb`."""
+    return Path(text).name.removesuffix(".ipynb")
+
+
 def choose(requested: Sequence[str], available: Sequence[str]) -> list[str]:
-    """Takes `wind_cube` or, as a shell completes it, `notebooks/wind_cube.ipynb`. None requested means all."""
-    names = [Path(name).name.removesuffix(".ipynb") for name in requested]
+    """None requested means all."""
+    names = [_name(text) for text in requested]
     for name in names:
         if name not in available:
             raise InputError(f"there is no notebook {name!r}; choose from {', '.join(in_reading_order(available))}")
     return in_reading_order(names or available)
 
 
-def _cells(name: str, source: bytes, kind: str) -> list[dict[str, Any]]:
-    try:
-        return [cell for cell in json.loads(source)["cells"] if cell["cell_type"] == kind]
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{name}.ipynb is not a valid notebook ({error})") from None
-
-
-def _text(cell: dict[str, Any]) -> str:
-    return "".join(cell["source"])
-
-
 def defaults(name: str, source: bytes) -> dict[str, Any]:
     """The values that a notebook's `parameters` cell assigns."""
+    try:
+        cells = [cell for cell in json.loads(source)["cells"] if cell["cell_type"] == "code"]
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{name}.ipynb is not a valid notebook ({error})") from None
     values: dict[str, Any] = {}
-    for cell in _cells(name, source, "code"):
+    for cell in cells:
         if "parameters" in cell["metadata"].get("tags", ()):
             try:
-                exec(_text(cell), {}, values)
+                exec("".join(cell["source"]), {}, values)
             except Exception as error:
                 raise InputError(f"the parameters cell of {name}.ipynb cannot run by itself: {error}") from None
     if not values:
@@ -142,22 +134,22 @@ def available() -> list[str]:
     return in_reading_order([path.stem for path in NOTEBOOKS.glob("*.ipynb") if study_type(path.stem)])
 
 
-def _settings(name: str, parameters: dict[str, Any]) -> dict[str, Any]:
+def _plan(name: str, source: bytes, cell: dict[str, Any], given: dict[str, str]) -> Plan:
+    study = study_type(name)
+    types, own = get_type_hints(study.Settings), {field.name: field.default for field in fields(study.Settings)}
+    overrides = {key: parse_value(text, types.get(key, Any)) for key, text in given.items() if key in cell}
+    edited = [key for key, value in cell.items() if key not in overrides and frozen(value) != own.get(key)]
     try:
-        settings = study_type(name).Settings(**parameters)
+        settings = study.Settings(**(cell | overrides))
     except (ValueError, TypeError) as error:
         raise InputError(f"{name}: {error}") from None
-    return {field.name: getattr(settings, field.name) for field in fields(settings) if field.name in parameters}
-
-
-def _edited(name: str, cell: dict[str, Any], overrides: dict[str, Any]) -> list[str]:
-    own = {field.name: field.default for field in fields(study_type(name).Settings)}
-    return [key for key, value in cell.items() if key not in overrides and frozen(value) != own.get(key)]
+    values = {key: getattr(settings, key) for key in own if key in cell}
+    return Plan(name, study.title, source, overrides, values, edited)
 
 
 def make_plans(requested: Sequence[str], given: dict[str, str]) -> list[Plan]:
     """A parameter goes to each chosen notebook that has it, and at least one must."""
-    asked = [Path(name).name.removesuffix(".ipynb") for name in requested]
+    asked = [_name(text) for text in requested]
     names = asked if asked and all(map(study_type, asked)) else available()  # importing every study takes a while
     if not names:
         raise InputError(f"there are no notebooks in {NOTEBOOKS}")
@@ -169,11 +161,4 @@ def make_plans(requested: Sequence[str], given: dict[str, str]) -> list[Plan]:
             close = difflib.get_close_matches(parameter, known, n=1)
             hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
             raise InputError(f"there is no parameter {parameter!r} in {', '.join(cells)}; {hint}")
-    plans = []
-    for name, cell in cells.items():
-        types = get_type_hints(study_type(name).Settings)
-        overrides = {key: parse_value(text, types.get(key, Any)) for key, text in given.items() if key in cell}
-        plans.append(
-            Plan(name, sources[name], overrides, _settings(name, cell | overrides), _edited(name, cell, overrides))
-        )
-    return plans
+    return [_plan(name, sources[name], cell, given) for name, cell in cells.items()]

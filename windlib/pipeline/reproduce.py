@@ -1,6 +1,5 @@
 """`windlib reproduce`: check the request, execute each notebook into a stage, then publish all at once."""
 
-import json
 import os
 import sys
 import time
@@ -9,23 +8,23 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from hashlib import sha256
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING, Any
 
 from windlib.errors import InputError, check_whole
 from windlib.files import write_whole
 from windlib.paths import INSTALLED, ROOT
 from windlib.pipeline import manifest
+from windlib.pipeline.article import article
 from windlib.pipeline.checksums import checksum, files_in
 from windlib.pipeline.manifest import ARTICLE, INDEX, MANIFEST, OUTPUTS
 from windlib.pipeline.plan import NotebookError, Plan, in_reading_order, make_plans
+from windlib.pipeline.report import list_of_outputs, report, update_readme
+from windlib.pipeline.results import Result, departures
+from windlib.pipeline.sweep import sweep_plans, write_sweep
 from windlib.pipeline.workspace import Workspace
 from windlib.plots.style import print_size
-from windlib.runs.cluster import connect
-from windlib.runs.experiment import default_jobs
+from windlib.runs.cluster import connect, default_jobs
+from windlib.runs.revision import is_current
 from windlib.runs.store import SUFFIX, Record, Store
-
-if TYPE_CHECKING:
-    from windlib.pipeline.results import Results
 
 
 def _say(message: str) -> None:
@@ -73,68 +72,6 @@ def _machine_settings(options: Namespace) -> dict[str, str]:
     return machine | {"WINDLIB_PRINT_SIZE": options.print_size or ""}
 
 
-def _stage(plan: Plan, workspace: Workspace, earlier: set[str], machine: dict[str, str], stop: Event) -> dict[str, Any]:
-    """Executes a notebook into the stage, and returns its entry in the manifest."""
-    from windlib.pipeline.execute import execute  # slow to import, and a mistake should be reported at once
-
-    name, stage, start = plan.name, workspace.stage, time.monotonic()
-    _say(f"{name}: started, {plan.settings['profile']} profile")
-    (stage / "figures" / name).mkdir(parents=True)
-    opened = workspace.new_runs(name) / "opened.txt"
-    write_whole(opened, "")
-    folders = {
-        "WINDLIB_OPENED": str(opened),
-        "WINDLIB_FIGURES": str(stage / "figures"),
-        "WINDLIB_RUNS": str(workspace.new_runs(name)),
-        "WINDLIB_EARLIER_RUNS": str(workspace.earlier_runs(name)),
-    }
-    write_whole(stage / "notebooks" / plan.path.name, execute(plan, machine | folders, stop))
-    runs = workspace.stage_runs(name)
-    paths = [f"notebooks/{plan.path.name}", *(f"figures/{name}/{path}" for path in files_in(stage / "figures" / name))]
-    if runs:
-        paths.append(f"data/runs/{name}{SUFFIX}")
-    outputs = {path: checksum(stage / path) for path in sorted(paths)}
-    resumed = f" ({len(earlier & runs.keys())} from before)" if earlier else ""
-    counted = "1 run" if len(runs) == 1 else f"{len(runs)} runs"
-    _say(f"{name}: {counted}{resumed}, {len(outputs)} files, {time.monotonic() - start:.0f} s")
-    entry = manifest.entry(plan, len(runs), opened.read_text(encoding="utf-8").splitlines(), outputs)
-    return json.loads(json.dumps(entry, default=str))
-
-
-def _stage_all(
-    plans: list[Plan], workspace: Workspace, earlier: dict[str, set[str]], machine: dict[str, str]
-) -> dict[str, Any]:
-    """A quick rebuild is mostly compiling and plotting, which use one core each, so its notebooks run side by side."""
-    jobs = int(machine["WINDLIB_JOBS"])
-    at_once = min(jobs, len(plans)) if plans[0].settings["profile"] == "quick" else 1
-    machine, stop = machine | {"WINDLIB_JOBS": str(jobs // at_once)}, Event()
-    with ThreadPoolExecutor(at_once) as pool:
-        try:
-            names = {
-                pool.submit(_stage, plan, workspace, earlier[plan.name], machine, stop): plan.name for plan in plans
-            }
-            return {names[future]: future.result() for future in as_completed(names)}
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-            stop.set()
-
-
-def _stage_summary(stage: Path, entries: dict[str, Any], folders: dict[str, Path]) -> "Results":
-    from windlib.pipeline.article import article
-    from windlib.pipeline.report import list_of_outputs, report
-    from windlib.pipeline.results import Results
-
-    entries = {name: entries[name] for name in in_reading_order(list(entries))}
-    results = Results(entries, folders)
-    if pdf := article(results):
-        write_whole(stage / ARTICLE, pdf)
-    write_whole(stage / INDEX, report(results, with_article=bool(pdf)))
-    write_whole(stage / OUTPUTS, list_of_outputs(results))
-    summaries = {name: checksum(stage / name) for name in (INDEX, ARTICLE, OUTPUTS) if (stage / name).exists()}
-    write_whole(stage / MANIFEST, manifest.to_text(entries, summaries))
-    return results
-
-
 def _inputs(plans: list[Plan]) -> set[Path]:
     """The files that parameters name."""
     values = [value for plan in plans for value in plan.settings.values()]
@@ -142,67 +79,123 @@ def _inputs(plans: list[Plan]) -> set[Path]:
     return {Path(value).resolve() for value in values if isinstance(value, str) and os.path.isfile(value)}  # noqa: PTH113
 
 
-def _check_sentences(name: str, results: "Results") -> None:
-    if not results.changes(name) and (sentences := results.unsupported(name)):
-        raise NotebookError(f"{name} says what its results do not bear out: {' '.join(sentences)}")
+def _check_sentences(result: Result) -> None:
+    if not result.changes() and (sentences := result.unsupported()):
+        raise NotebookError(f"{result.name} says what its results do not bear out: {' '.join(sentences)}")
 
 
-def rebuild(
-    plans: list[Plan],
-    workspace: Workspace,
-    resume: bool,
-    machine: dict[str, str],
-    shared: dict[str, Record] | None = None,
-) -> "Results":
-    """`shared` are runs of other rebuilds, which need not be computed again."""
-    root, stage = workspace.root, workspace.stage
-    entries = manifest.read_manifest(root)["notebooks"] if (root / MANIFEST).exists() else {}
-    folders = {name: root / "figures" / name for name in entries}
-    earlier = {plan.name: set(workspace.prepare_runs(plan.name, resume, shared)) for plan in plans}
-    own = plans if root == ROOT else []
-    try:
-        entries |= _stage_all(plans, workspace, earlier, machine)
-        results = _stage_summary(stage, entries, folders | {plan.name: stage / "figures" / plan.name for plan in plans})
-        for plan in own:
-            _check_sentences(plan.name, results)
-            if plan.path.read_bytes() != plan.source:
-                raise InputError(f"{plan.path} was edited during the rebuild, and is left as edited")
-    except BaseException:
-        _say("Stopped. Earlier outputs are unchanged; add --resume to continue from the finished runs.")
-        raise
-    workspace.publish({f"notebooks/{plan.path.name}": sha256(plan.source).hexdigest() for plan in own}, _inputs(plans))
-    return results
+def _was_reused(earlier: Record | None, run: Record) -> bool:
+    """An earlier run of another revision, or one that no longer earns its score, has been computed again."""
+    return bool(earlier and earlier["score"] == run["score"] and is_current(earlier.get("revision"), run["revision"]))
+
+
+class Rebuild:
+    """Of some notebooks, into one output folder."""
+
+    def __init__(self, plans: list[Plan], root: Path, machine: dict[str, str]) -> None:
+        self.plans, self.root, self.machine = plans, root, machine
+        self.workspace, self.data, self.stop = Workspace(root), manifest.data(), Event()
+
+    def run(self, resume: bool, shared: dict[str, Record] | None = None) -> list[Result]:
+        """`shared` are runs of other rebuilds, which need not be computed again."""
+        root, workspace = self.root, self.workspace
+        own = self.plans if root == ROOT else []
+        with workspace.locked():
+            entries = manifest.read_manifest(root)["notebooks"] if (root / MANIFEST).exists() else {}
+            earlier = {plan.name: workspace.prepare_runs(plan.name, resume, shared) for plan in self.plans}
+            try:
+                new = self._stage_all(earlier)
+                results = [
+                    new.get(name) or Result(name, entries[name], root / "figures" / name)
+                    for name in in_reading_order([*entries, *new])
+                ]
+                reasons = departures(results)
+                self._stage_summary(results, article(results, reasons))
+                for plan in own:
+                    _check_sentences(new[plan.name])
+                    if plan.path.read_bytes() != plan.source:
+                        raise InputError(f"{plan.path} was edited during the rebuild, and is left as edited")
+            except BaseException:
+                _say("Stopped. Earlier outputs are unchanged; add --resume to continue from the finished runs.")
+                raise
+            sources = {f"notebooks/{plan.path.name}": sha256(plan.source).hexdigest() for plan in own}
+            workspace.publish(sources, _inputs(self.plans))
+        if own and not reasons:
+            update_readme(ROOT / "README.md", results)
+        return [new[plan.name] for plan in self.plans]
+
+    def _stage_all(self, earlier: dict[str, dict[str, Record]]) -> dict[str, Result]:
+        """A quick rebuild is mostly compiling and plotting, which use one core each, so its notebooks run abreast."""
+        jobs = int(self.machine["WINDLIB_JOBS"])
+        at_once = min(jobs, len(self.plans)) if self.plans[0].settings["profile"] == "quick" else 1
+        with ThreadPoolExecutor(at_once) as pool:
+            try:
+                futures = [pool.submit(self._stage, plan, earlier[plan.name], jobs // at_once) for plan in self.plans]
+                return {future.result().name: future.result() for future in as_completed(futures)}
+            finally:
+                pool.shutdown(wait=False, cancel_futures=True)
+                self.stop.set()
+
+    def _stage(self, plan: Plan, earlier: dict[str, Record], jobs: int) -> Result:
+        from windlib.pipeline.execute import execute  # slow to import, and a mistake should be reported at once
+
+        name, stage, start = plan.name, self.workspace.stage, time.monotonic()
+        _say(f"{name}: started, {plan.settings['profile']} profile")
+        folder, log = stage / "figures" / name, self.workspace.new_runs(name) / "opened.txt"
+        folder.mkdir(parents=True)
+        write_whole(log, "")
+        variables = self.machine | {
+            "WINDLIB_JOBS": str(jobs),
+            "WINDLIB_OPENED": str(log),
+            "WINDLIB_FIGURES": str(folder.parent),
+            "WINDLIB_RUNS": str(self.workspace.new_runs(name)),
+            "WINDLIB_EARLIER_RUNS": str(self.workspace.earlier_runs(name)),
+        }
+        write_whole(stage / "notebooks" / plan.path.name, execute(plan, variables, self.stop))
+        runs = self.workspace.stage_runs(name)
+        paths = [f"notebooks/{plan.path.name}", *(f"figures/{name}/{path}" for path in files_in(folder))]
+        if runs:
+            paths.append(f"data/runs/{name}{SUFFIX}")
+        outputs = {path: checksum(stage / path) for path in sorted(paths)}
+        opened = set(log.read_text(encoding="utf-8").splitlines())
+        inputs = {path: digest for path, digest in self.data.items() if str(ROOT / path) in opened}
+        counted = "1 run" if len(runs) == 1 else f"{len(runs)} runs"
+        if earlier:
+            counted += f" ({sum(_was_reused(earlier.get(key), run) for key, run in runs.items())} from before)"
+        _say(f"{name}: {counted}, {len(outputs)} files, {time.monotonic() - start:.0f} s")
+        return Result(name, manifest.entry(plan, len(runs), inputs, outputs), folder)
+
+    def _stage_summary(self, results: list[Result], pdf: bytes | None) -> None:
+        stage = self.workspace.stage
+        files = {INDEX: report(results, with_article=bool(pdf)), ARTICLE: pdf, OUTPUTS: list_of_outputs(results)}
+        summaries = {}
+        for name, content in files.items():
+            if content:
+                write_whole(stage / name, content)
+                summaries[name] = checksum(stage / name)
+        entries = {result.name: result.entry for result in results}
+        write_whole(stage / MANIFEST, manifest.to_text(entries, summaries, self.data))
 
 
 def _sweep(options: Namespace, given: dict[str, str]) -> None:
-    from windlib.pipeline.sweep import sweep_plans, write_sweep
-
     name, values = options.sweep
     plans, root = sweep_plans(options.notebooks, given, name, values), output_folder(options, given)
     machine = _machine_settings(options)
     shared: dict[str, Record] = {}
     for folder, plan in plans.items():
         _say(folder)
-        workspace = Workspace(root / folder)
-        with workspace.locked():
-            rebuild([plan], workspace, options.resume, machine, shared)
-        shared |= Store(workspace.root / "data/runs", plan.name).published
+        Rebuild([plan], root / folder, machine).run(options.resume, shared)
+        shared |= Store(root / folder / "data/runs", plan.name).published
     write_sweep(root, name, plans, print_size(options.print_size))
     _say(f"\nResults are in {root}: sweep.csv, its plot, and a folder for each value.")
 
 
 def _rebuild(options: Namespace, given: dict[str, str]) -> None:
-    plans = make_plans(options.notebooks, given)
-    workspace, machine = Workspace(output_folder(options, given)), _machine_settings(options)
-    with workspace.locked():
-        results = rebuild(plans, workspace, options.resume, machine)
-    if workspace.root == ROOT and not results.departures:
-        from windlib.pipeline.readme import update_readme
-
-        update_readme(ROOT / "README.md", results)
-    _say(f"\nResults are in {workspace.root}: figures/, notebooks/ and data/runs/.\nOpen {workspace.root / INDEX}")
-    for plan in plans:  # in another folder the outputs are written first, with such sentences marked
-        _check_sentences(plan.name, results)
+    plans, root = make_plans(options.notebooks, given), output_folder(options, given)
+    results = Rebuild(plans, root, _machine_settings(options)).run(options.resume)
+    _say(f"\nResults are in {root}: figures/, notebooks/ and data/runs/.\nOpen {root / INDEX}")
+    for result in results:  # in another folder the outputs are written first, with such sentences marked
+        _check_sentences(result)
 
 
 def run(options: Namespace) -> int:

@@ -3,8 +3,6 @@
 import csv
 import json
 import re
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -29,53 +27,43 @@ def read_notes(folder: Path, kind: str) -> dict[str, Any]:
     return json.loads(path.read_bytes()) if path.exists() else {}
 
 
-def _tables(folder: Path) -> dict[str, Any]:
-    tables = {}
-    for name, (header, *rows) in read_notes(folder, "tables").items():
-        numeric = [is_numeric([row[column] for row in rows]) for column in range(len(header))]
-        tables[name] = {"header": header, "rows": rows, "numeric": numeric}
-    return tables
+def _table(header: list[str], *rows: list[str]) -> dict[str, Any]:
+    numeric = [is_numeric([row[column] for row in rows]) for column in range(len(header))]
+    return {"header": header, "rows": rows, "numeric": numeric}
 
 
-@dataclass
-class Results:
-    entries: dict[str, Any]  # of the manifest, by notebook
-    folders: dict[str, Path]
+class Result:
+    """One notebook's entry in the manifest, and the texts and tables in its folder of figures."""
 
-    def __post_init__(self) -> None:
-        folders = {name: self.folders[name] for name in self.entries}
-        self.prose = {name: read_notes(folder, "prose") for name, folder in folders.items()}
-        self.captions = {name: read_notes(folder, "captions") for name, folder in folders.items()}
-        self.tables = {name: _tables(folder) for name, folder in folders.items()}
+    def __init__(self, name: str, entry: dict[str, Any], folder: Path) -> None:
+        self.name, self.entry, self.folder = name, entry, folder
+        self.prose, self.captions = read_notes(folder, "prose"), read_notes(folder, "captions")
+        self.tables = {name: _table(*lines) for name, lines in read_notes(folder, "tables").items()}
         # An earlier release's results, left in the same folder, have no printed tables and judge claims in another way.
-        self.studies = [name for name in folders if "answer" in self.prose[name] and self.tables[name]]
-        self.findings = {
-            name: read_table(folder / "findings.csv") if name in self.studies else []
-            for name, folder in folders.items()
-        }
+        self.is_study = "answer" in self.prose and bool(self.tables)
+        self.findings = read_table(folder / "findings.csv") if self.is_study else []
 
-    def changes(self, name: str) -> list[str]:
-        """How a notebook's question is not the archive's."""
-        entry = self.entries[name]
-        changes = [f"{name} had {key} = {entry['parameters'][key]}" for key in entry["overridden"]]
-        changes += [f"{name} had {key} edited" for key in entry.get("edited", ())]
-        if entry["profile"] != "default":
-            changes.insert(0, f"{name} used the {entry['profile']} profile")
+    def changes(self) -> list[str]:
+        """How the notebook's question is not the archive's."""
+        changes = [f"{self.name} had {key} = {self.entry['parameters'][key]}" for key in self.entry["overridden"]]
+        changes += [f"{self.name} had {key} edited" for key in self.entry.get("edited", ())]
+        if self.entry["profile"] != "default":
+            changes.insert(0, f"{self.name} used the {self.entry['profile']} profile")
         return changes
 
-    def unsupported(self, name: str) -> list[str]:
-        """A notebook's sentences that its results do not bear out."""
-        texts = [*self.prose[name].values(), *(row["why"] for row in self.findings[name])]
+    def unsupported(self) -> list[str]:
+        """The notebook's sentences that its results do not bear out."""
+        texts = [*self.prose.values(), *(row["why"] for row in self.findings)]
         return [found.strip() for text in texts for found in re.findall(re.escape(UNSUPPORTED) + r"(.*)]", text)]
 
-    @cached_property
-    def departures(self) -> list[str]:
-        """Why these are not the archived results; empty if they are."""
-        missing = [name for name in READING_ORDER if name not in (*self.studies, OWN_SITE)]
-        found = [f"{name} was not rebuilt" for name in missing]
-        found += [change for name in self.studies for change in self.changes(name)]
-        found += [f"{name} has sentences that are not borne out" for name in self.studies if self.unsupported(name)]
-        if found:
-            return found
-        stale = [path for path in sorted(RECORDS.glob(f"*{SUFFIX}")) if check_runs(path)[1]]
-        return [f"the model has changed, so that records in {path.name} no longer apply" for path in stale]
+
+def departures(results: list[Result]) -> list[str]:
+    """Why these are not the archived results; empty if they are. Slow then, since it scores every record."""
+    studies = {result.name: result for result in results if result.is_study}
+    found = [f"{name} was not rebuilt" for name in READING_ORDER if name not in (*studies, OWN_SITE)]
+    found += [change for study in studies.values() for change in study.changes()]
+    found += [f"{name} has sentences that are not borne out" for name, study in studies.items() if study.unsupported()]
+    if found:
+        return found
+    stale = [path for path in sorted(RECORDS.glob(f"*{SUFFIX}")) if check_runs(path)[1]]
+    return [f"the model has changed, so that records in {path.name} no longer apply" for path in stale]

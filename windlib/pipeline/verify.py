@@ -5,10 +5,6 @@ import pkgutil
 from argparse import Namespace
 from pathlib import Path
 
-import windlib.contest
-import windlib.problems
-import windlib.studies
-import windlib.your_site
 from windlib.errors import InputError
 from windlib.files import KEPT
 from windlib.paths import INSTALLED, ROOT
@@ -16,7 +12,8 @@ from windlib.pipeline.checksums import archived, faults_in, files_in
 from windlib.pipeline.manifest import MANIFEST, outputs_of, read_manifest
 from windlib.pipeline.workspace import Workspace
 from windlib.runs.experiment import NAMED_RUNS, verify_all
-from windlib.runs.store import SUFFIX, read_records
+from windlib.runs.store import SUFFIX, Record, read_records
+from windlib.runs.task import Case
 
 
 def results_folder(folder: Path) -> Path:
@@ -45,15 +42,24 @@ def check_outputs(root: Path) -> tuple[int, list[str]]:
     return len({name for each in lists for name in each}), faults
 
 
+def _load_cases(records: list[Record]) -> None:
+    """A kind of case registers itself on import. The search ends with the last that these runs need."""
+    cases = [record["settings"].get("case") for record in records]
+    kinds = {str(case.get("kind")) for case in cases if isinstance(case, dict)}
+    for package in ("windlib.problems", "windlib.your_site", "windlib.contest", "windlib.studies"):
+        for module in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
+            if kinds <= Case.kinds.keys():
+                return
+            importlib.import_module(module.name)
+
+
 def check_runs(path: Path) -> tuple[int, list[str]]:
     """How many runs a store file holds, and what is wrong with them."""
-    for package in (windlib.problems, windlib.your_site, windlib.contest, windlib.studies):
-        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            importlib.import_module(module.name)  # each kind of case registers itself
     try:
-        records = list(read_records(path))
+        records = read_records(path)
     except InputError as error:
         return 0, [str(error)]
+    _load_cases(records)
     faults = [f"{path}: {fault}" for fault in verify_all(records)[1]]
     more = [f"{path}: and {len(faults) - NAMED_RUNS} more runs"] if len(faults) > NAMED_RUNS else []
     return len(records), faults[:NAMED_RUNS] + more

@@ -9,7 +9,6 @@ import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.backends.backend_pdf import Op
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from PIL import Image
@@ -130,6 +129,8 @@ class _Zoom(Artist):
         self.factor = factor
 
     def draw(self, renderer: Any) -> None:
+        from matplotlib.backends.backend_pdf import Op  # slow to import, and an open notebook writes no PDF
+
         if hasattr(renderer, "file"):
             renderer.file.output(self.factor, 0, 0, self.factor, 0, 0, Op.concat_matrix)
 

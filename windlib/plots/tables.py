@@ -12,7 +12,10 @@ import pandas as pd
 # The text of an 11 pt article is 360 pt wide. Each size has the width of its digits, and of its line pitch, in points.
 LINE_PT, GAP_PT, PAGE_PT = 355.0, 6.0, 480.0
 SIZES = {"small": (5.0, 12.0), "footnotesize": (4.65, 11.0), "scriptsize": (4.3, 9.5)}
+_ALIKE = {"il.,:;'| ": 0.6, "fjrst()[]-I": 0.85, "mwM%": 1.9, "W—@": 2.1, "−+<>=±×≤≥≈ABCDEFGHKLNOPQRTUVXYZ": 1.6}
+WIDTHS = {mark: width for marks, width in _ALIKE.items() for mark in marks}
 NUMBER = re.compile(r"[<≥≤]? ?[-−+]?[\d.,]+(e[-+]?\d+)?%?( (±|to) [-−+]?[\d.,]+)?")
+LONG_WORD = re.compile(r"(\S{18})(?=\S{3})")  # gets a space, so that it can wrap
 UNITS = {"m": "m", "m2": "m²", "m3": "m³", "km2": "km²", "ms": "m/s", "deg": "°", "percent": "%", "pct": "%"}
 UNITS |= {unit.lower(): unit for unit in ("kW", "MW", "kWh", "MWh", "GWh", "USD")}
 TEX = {mark: "\\" + mark for mark in "&%$#_{}"} | {"[": "{[}", "]": "{]}", "*": "{*}", '"': "''"}
@@ -78,9 +81,7 @@ def as_tex(text: str) -> str:
 def _digits_wide(text: str) -> float:
     """In widths of a digit, a little over what Computer Modern needs."""
     text = "".join(mark if mark in TEX else _mark_as_tex(mark) for mark in text)
-    widths = {"il.,:;'| ": 0.6, "fjrst()[]-I": 0.85, "mwM%": 1.9, "W—@": 2.1, "−+<>=±×≤≥≈ABCDEFGHKLNOPQRTUVXYZ": 1.6}
-    usual = {True: 1.0, False: 1.1}
-    return sum(next((w for marks, w in widths.items() if mark in marks), usual[mark.isdigit()]) for mark in text)
+    return sum(WIDTHS.get(mark, 1.0 if mark.isdigit() else 1.1) for mark in text)
 
 
 def _widths(columns: list[list[str]], room: float) -> list[float] | None:
@@ -132,10 +133,7 @@ def _fitted(columns: list[list[str]]) -> list[str]:
 
 def latex(shown: pd.DataFrame, caption: str) -> str:
     """A `printed` table to `\\input` in an A4 article. It needs no package, and continues in further floats."""
-    columns = [[str(heading), *cells] for heading, cells in shown.items()]
-    columns = [
-        [re.sub(r"(\S{18})(?=\S{3})", r"\1 ", cell) for cell in column] for column in columns
-    ]  # so that it can wrap
+    columns = [[LONG_WORD.sub(r"\1 ", cell) for cell in (str(heading), *cells)] for heading, cells in shown.items()]
     floats = []
     for number, tabular in enumerate(_fitted(columns)):
         title = rf"\caption{{{as_tex(caption)}}}" if number == 0 else r"Table \thetable, continued\par"

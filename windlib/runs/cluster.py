@@ -1,15 +1,17 @@
-"""Computing runs in other processes: on this machine, or on a Dask cluster, which repeats a lost worker's runs."""
+"""Computing runs: on this machine's cores, or on a Dask cluster, which repeats a lost worker's runs."""
 
 import math
 import os
 import signal
 import threading
 import time
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from dataclasses import replace
 from typing import Any
 
+import joblib
 from joblib.externals.loky import ProcessPoolExecutor
 
 from windlib.errors import InputError
@@ -21,6 +23,13 @@ BATCH_EVALUATIONS = 100_000  # short runs travel together, since Dask spends mil
 FEWEST_BATCHES = 256  # but never so many together that a large cluster idles
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 DIED = "its process died, as after a crash in compiled code or for lack of memory"
+
+
+def default_jobs() -> int:
+    jobs = os.environ.get("WINDLIB_JOBS") or str(joblib.cpu_count())
+    if not jobs.isdecimal() or int(jobs) < 1:
+        raise InputError(f"WINDLIB_JOBS must be a whole number of at least 1, not {jobs!r}")
+    return int(jobs)
 
 
 def _serve(parent: int) -> None:
@@ -36,28 +45,34 @@ def _serve(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-class Processes:
-    """A process for each thread that meets a search in Python, so that a crash costs one run, and names it."""
+def _compute_here(tasks: Sequence[Task], jobs: int) -> Iterator[Run]:
+    """Threads suffice for the kernels, which release the GIL.
 
-    def __init__(self) -> None:
-        self._of_thread: dict[int, ProcessPoolExecutor] = {}
+    A thread that meets a search in Python starts a process of its own, so that a crash costs one run, and names it.
+    """
+    processes: dict[int, ProcessPoolExecutor] = {}
 
-    def attempt(self, task: Task) -> Run:
-        if not task.in_python:
+    def make_run(task: Task) -> Run:
+        if jobs == 1 or not task.in_python:
             return attempt(task)
         thread = threading.get_ident()
-        if thread not in self._of_thread:
-            start = {"initializer": _serve, "initargs": (os.getpid(),), "env": ONE_THREAD}
-            self._of_thread[thread] = ProcessPoolExecutor(1, **start)
+        if thread not in processes:
+            processes[thread] = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD)
         try:
-            (run,) = self._of_thread[thread].submit(_perform_batch, (task,), __version__).result()
+            return replace(processes[thread].submit(attempt, task).result(), task=task)
         except BrokenExecutor:
-            del self._of_thread[thread]
+            del processes[thread]
             return Run.failed(task, DIED)
-        return replace(run, task=task)
 
-    def close(self) -> None:
-        for process in list(self._of_thread.values()):
+    parallel = joblib.Parallel(jobs, "threading", return_as="generator_unordered", batch_size=1)
+    runs = parallel(map(joblib.delayed(make_run), tasks))
+    try:
+        for run in runs:  # noqa: UP028 (`yield from` would close `runs` outside the filter below)
+            yield run
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib complains of the tasks that Ctrl-C cancels
+            runs.close()
+        for process in list(processes.values()):
             process.shutdown(kill_workers=True)
 
 
@@ -108,3 +123,11 @@ def compute_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Run]:
                 yield Run.failed(batch[0], DIED)
         except (CancelledError, KilledWorker) as error:
             raise InputError(f"the Dask cluster at {address} gave up: {error}") from None
+
+
+def compute(tasks: Sequence[Task], jobs: int | None = None) -> Generator[Run, None, None]:
+    """Runs in the order they finish. With `jobs` given as 1, all are made in this thread, even given a cluster."""
+    if jobs != 1 and (address := os.environ.get("WINDLIB_SCHEDULER")):
+        yield from compute_on_cluster(tasks, address)
+    else:
+        yield from _compute_here(tasks, jobs or default_jobs())

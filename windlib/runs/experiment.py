@@ -7,21 +7,19 @@ WINDLIB_RUNS, WINDLIB_EARLIER_RUNS, WINDLIB_JOBS, WINDLIB_SCHEDULER and WINDLIB_
 import math
 import os
 import sys
-import warnings
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
 
-import joblib
 from tqdm import tqdm
 
 from windlib.errors import InputError, assume
 from windlib.paths import DATA
-from windlib.runs.cluster import Processes, compute_on_cluster
+from windlib.runs.cluster import compute, default_jobs
 from windlib.runs.forecast import announcement, seconds_for
 from windlib.runs.store import Record, Store
-from windlib.runs.task import Run, Task, attempt
+from windlib.runs.task import Run, Task
 from windlib.watched import in_notebook, watched
 
 RESCORE_TOLERANCE = 1e-9  # rounding differs between CPUs by about 1e-15; a changed model differs by far more
@@ -52,33 +50,6 @@ def verify_all(records: Iterable[Record]) -> tuple[list[Run], list[str]]:
         except InputError as error:
             faults.append(str(error))
     return runs, faults
-
-
-def default_jobs() -> int:
-    jobs = os.environ.get("WINDLIB_JOBS") or str(joblib.cpu_count())
-    if not jobs.isdecimal() or int(jobs) < 1:
-        raise InputError(f"WINDLIB_JOBS must be a whole number of at least 1, not {jobs!r}")
-    return int(jobs)
-
-
-def compute(tasks: Sequence[Task], jobs: int | None = None) -> Generator[Run, None, None]:
-    """Runs in the order they finish. Threads suffice for the kernels, which release the GIL.
-
-    With `jobs` given as 1, every run is made in this thread, even where there is a cluster.
-    """
-    if jobs != 1 and (address := os.environ.get("WINDLIB_SCHEDULER")):
-        yield from compute_on_cluster(tasks, address)
-        return
-    jobs, processes = jobs or default_jobs(), Processes()
-    parallel = joblib.Parallel(jobs, "threading", return_as="generator_unordered", batch_size=1)
-    runs = parallel(joblib.delayed(attempt if jobs == 1 else processes.attempt)(task) for task in tasks)
-    try:
-        for run in runs:  # noqa: UP028 (`yield from` would close `runs` outside the filter below)
-            yield run
-    finally:
-        with warnings.catch_warnings(action="ignore"):  # joblib complains of the tasks that Ctrl-C cancels
-            runs.close()
-        processes.close()
 
 
 def _progress(label: str, total: int) -> tqdm:
@@ -112,32 +83,32 @@ def _current(records: dict[str, Record], task: Task) -> Record | None:
     return record if record and task.made(record) else None
 
 
-def _spot_checked(store: Store, task: Task, record: Record) -> Run:
+def _published(store: Store, task: Task) -> Run | None:
     """Scores one run of each case again, which shows a changed model. `windlib verify` scores them all."""
-    if task.case in store.checked:
-        return Run.from_record(task, record)
-    run = verified(task, record)
+    if not (record := _current(store.published, task)):
+        return None
+    run = Run.from_record(task, record) if task.case in store.checked else verified(task, record)
     store.checked.add(task.case)
     return run
 
 
+def _if_it_holds(records: dict[str, Record], task: Task) -> Run | None:
+    with suppress(InputError):
+        if record := _current(records, task):
+            return verified(task, record)
+    return None
+
+
 def _stored(store: Store, task: Task) -> Run | None:
     """A published run must still hold. Any other is only a saving of time, and is passed over if it does not."""
-    if record := _current(store.published, task):
-        try:
-            return _spot_checked(store, task, record)
-        except InputError as error:
-            raise InputError(f"{error}. If the model has changed, recompute with ./reproduce.sh") from None
-    with suppress(InputError):
-        if record := _current(store.journalled, task):
-            return verified(task, record)
-    with suppress(InputError):
-        folder = os.environ.get("WINDLIB_EARLIER_RUNS")
-        if folder and (record := _current(_store(Path(folder), store.study).published, task)):
-            run = verified(task, record)
-            _save(store, run)
-            return run
-    return None
+    try:
+        run = _published(store, task) or _if_it_holds(store.journalled, task)
+    except InputError as error:
+        raise InputError(f"{error}. If the model has changed, recompute with ./reproduce.sh") from None
+    folder = os.environ.get("WINDLIB_EARLIER_RUNS")
+    if not run and folder and (run := _if_it_holds(_store(Path(folder), store.study).published, task)):
+        _save(store, run)
+    return run
 
 
 def own_store(study: str) -> Store:
@@ -147,18 +118,18 @@ def own_store(study: str) -> Store:
 _announced: set[str] = set()
 
 
-def announce(study: str | Store, tasks: Iterable[Task]) -> float:
-    """Says how many of these runs are missing and how long they take, and returns that in seconds."""
-    store = own_store(study) if isinstance(study, str) else study
-    missing = {
-        task.key: task for task in tasks if not (_current(store.published, task) or _current(store.journalled, task))
-    }
-    if not missing:
-        return 0.0
-    seconds = seconds_for(list(missing.values()), default_jobs())
+def _announce(missing: Sequence[Task]) -> float:
+    seconds = seconds_for(missing, default_jobs())
     print(announcement(len(missing), seconds), flush=True)
-    _announced.update(missing)
+    _announced.update(task.key for task in missing)
     return seconds
+
+
+def announce(study: str, tasks: Iterable[Task]) -> float:
+    """Says how many of these runs are missing and how long they take, and returns that in seconds. Scores none."""
+    store, distinct = own_store(study), {task.key: task for task in tasks}.values()
+    missing = [task for task in distinct if not (_current(store.published, task) or _current(store.journalled, task))]
+    return _announce(missing) if missing else 0.0
 
 
 def get_runs(study: str | Store, tasks: Iterable[Task], label: str = "runs", jobs: int | None = None) -> list[Run]:
@@ -170,7 +141,7 @@ def get_runs(study: str | Store, tasks: Iterable[Task], label: str = "runs", job
     if missing:
         timed = [task for task in missing if not task.in_python]  # a forecast makes trial runs, here
         if watched() and not _announced.issuperset(task.key for task in timed):
-            announce(store, timed)
+            _announce(timed)
         missing.sort(key=lambda task: -task.budget)  # long runs first, so that no core idles at the end
         with _progress(label, len(missing)) as bar, closing(compute(missing, jobs)) as finished:
             for run in finished:
@@ -185,6 +156,5 @@ def kept_run(study: str, task: Task) -> Run | None:
     """The record of exactly this task, if there is one that today's algorithm and model still give."""
     store = _store(RECORDS, study)
     with suppress(InputError):
-        if record := _current(store.published, task):
-            return _spot_checked(store, task, record)
+        return _published(store, task)
     return None

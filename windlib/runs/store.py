@@ -9,7 +9,7 @@ import json
 import time
 import uuid
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +45,7 @@ def _unpacked(path: Path) -> tuple[bytes, str]:
     return content, "is cut short" if not reader.eof else "has data after its end" if reader.unused_data else ""
 
 
-def read_records(path: Path, salvage: bool = False) -> Iterator[Record]:
+def read_records(path: Path, salvage: bool = False) -> list[Record]:
     """The runs in a store file or journal. Damage is an error, or with `salvage` a warning and the whole runs."""
     content, fault = _unpacked(path)
     lines = [_parsed(line) for line in content.split(b"\n")[:-1]]  # a journal's last line may be in the writing
@@ -61,7 +61,7 @@ def read_records(path: Path, salvage: bool = False) -> Iterator[Record]:
         raise InputError(f"{path} {fault}")
     if fault:
         assume(f"{path} {fault}; its {len(records)} whole runs are used and any others are computed again")
-    return iter(records)
+    return records
 
 
 def by_key(records: Iterable[Record]) -> dict[str, Record]:
