@@ -21,7 +21,7 @@ def built(tmp_path_factory):
     (home / "tqdm.py").write_text("raise ImportError")
     (home / "start.py").write_text("print = None")
     hostile = {"JUPYTER_PATH": home, "PYTHONSTARTUP": home / "start.py"}
-    project.first_run = project.run("reproduce", "--jobs", 1, cwd=home, **hostile)
+    project.first_run = project.run_afresh("reproduce", "--jobs", 1, cwd=home, **hostile)
     return project
 
 
@@ -45,10 +45,10 @@ def test_a_rebuild_writes_clean_notebooks_and_says_where(built):
 
 def test_nbval_passes_until_a_model_constant_changes(project):
     nbval = ["--nbval", "--nbval-current-env", "notebooks/first.ipynb"]
-    assert "3 passed, 1 skipped" in project.run(*nbval, module="pytest").stdout
+    assert "3 passed, 1 skipped" in project.run_afresh(*nbval, module="pytest").stdout
     source = project.root / "windlib/studies/first/__init__.py"
     source.write_text(source.read_text().replace("CURVATURE = 1.0", "CURVATURE = 1.001"))
-    assert "now scores" in project.run(*nbval, module="pytest", status=1).stdout
+    assert "now scores" in project.run_afresh(*nbval, module="pytest", status=1).stdout
 
 
 def test_rebuilding_one_notebook_recomputes_it_to_the_same_bytes_and_keeps_the_rest(built, project, tmp_path):
@@ -75,7 +75,7 @@ def test_other_settings_never_touch_the_projects_results_and_can_be_kept(built, 
     (out / "figures/first/mine.txt").write_text("the user's")
     assert "3 runs (3 from before)" in project.run("reproduce", "first", "--quick", "--resume", "--out", out).stdout
     assert sorted(path.name for path in (out / "figures/first").iterdir()) == ["mine.txt", "scores_3.csv"]
-    assert len(list(read_records(out / "data/runs/first.jsonl.gz"))) == 3
+    assert len(read_records(out / "data/runs/first.jsonl.gz")) == 3
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_a_full_disk_a_kill_and_ctrl_c_lose_nothing(built, project, tmp_path):
         assert contents(project.root) == contents(built.root)
         return process.returncode, errors
 
-    result = project.run("reproduce", "first", "--jobs", 1, status=2, limit=fill_disk)
+    result = project.run_afresh("reproduce", "first", "--jobs", 1, status=2, limit=fill_disk)
     assert "too large" in result.stderr and "Traceback" not in result.stderr
     assert contents(project.root) == contents(built.root)
     status, errors = stop_after_another_run(signal.SIGINT)
@@ -157,8 +157,8 @@ def test_a_full_disk_a_kill_and_ctrl_c_lose_nothing(built, project, tmp_path):
 def test_verify_names_what_differs_and_resume_mends_a_truncated_store(built, project):
     runs = project.root / "data/runs"
     (runs / "first.jsonl.gz").write_bytes((runs / "first.jsonl.gz").read_bytes()[:-200])
-    first, *others = read_records(runs / "second.jsonl.gz")
-    write_records(runs / "second.jsonl.gz", [first | {"score": 0.5}, *others])
+    first, second, *others = read_records(runs / "second.jsonl.gz")
+    write_records(runs / "second.jsonl.gz", [first | {"score": 0.5}, second | {"revision": "old"}, *others])
     (project.root / "figures/first/scores_8.csv").unlink()
     (project.root / "figures/second/scores_8.csv").write_text("0\n")
     report = project.run("verify", status=1).stdout
@@ -169,7 +169,8 @@ def test_verify_names_what_differs_and_resume_mends_a_truncated_store(built, pro
         "second/scores_8.csv differs",
     ):
         assert fault in report
-    assert "kept as scores_8.kept-1.csv" in project.run("reproduce", "--resume").stderr
+    resumed = project.run("reproduce", "--resume")
+    assert "kept as scores_8.kept-1.csv" in resumed.stderr and "second: 8 runs (6 from before)" in resumed.stdout
     mended = contents(project.root)
     assert mended.pop("figures/second/scores_8.kept-1.csv") == b"0\n"
     assert mended.pop("data/runs/first.kept-1.jsonl.gz") and mended.pop("data/runs/second.kept-1.jsonl.gz")

@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import nbformat
+from forked import run_forked
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import windlib
@@ -79,16 +80,26 @@ class Project:
     def copy(self, root):
         return Project(shutil.copytree(self.root, root))
 
+    def _environment(self, variables):
+        return os.environ | {"PYTHONPATH": str(self.root)} | {key: str(value) for key, value in variables.items()}
+
     def start(self, *arguments, module="windlib", cwd=None, limit=None, **variables):
-        environment = os.environ | {"PYTHONPATH": str(self.root)} | {key: str(v) for key, v in variables.items()}
+        environment = self._environment(variables)
         command = [sys.executable, "-P", "-m", module, *map(str, arguments)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         return subprocess.Popen(command, cwd=cwd or self.root, env=environment, preexec_fn=limit, **pipes)
 
-    def run(self, *arguments, status=0, **options):
+    def run_afresh(self, *arguments, status=0, **options):
+        """In a new interpreter, for a test of how a process starts or ends."""
         with self.start(*arguments, **options) as process:
             output, errors = process.communicate(timeout=300)
         assert process.returncode == status, output + errors
+        return subprocess.CompletedProcess(arguments, status, output, errors)
+
+    def run(self, *arguments, status=0, cwd=None, **variables):
+        words = [str(argument) for argument in arguments]
+        ended, output, errors = run_forked(words, cwd or self.root, self._environment(variables), seconds=300)
+        assert ended == status, output + errors
         return subprocess.CompletedProcess(arguments, status, output, errors)
 
     def finished_runs(self, name):
