@@ -10,7 +10,7 @@ from windlib.errors import assume
 
 
 def command_that(monkeypatch, act):
-    monkeypatch.setattr(cli.site, "add_commands", lambda commands: commands.add_parser("try").set_defaults(run=act))
+    monkeypatch.setattr(cli, "resolve_name", lambda name: act)
 
 
 @pytest.mark.parametrize(
@@ -26,13 +26,13 @@ def test_a_failure_is_one_line(monkeypatch, capsys, error, status, message):
         raise error
 
     command_that(monkeypatch, fail)
-    assert cli.main(["try"]) == status
+    assert cli.main(["verify"]) == status
     assert capsys.readouterr().err.strip() == message
 
 
 def test_an_assumption_is_one_line_on_standard_error(monkeypatch, capsys):
     command_that(monkeypatch, lambda _: assume("the missing 0.2 counts as calm"))
-    assert cli.main(["try"]) == 0
+    assert cli.main(["verify"]) == 0
     assert capsys.readouterr() == ("", "windlib: warning: the missing 0.2 counts as calm\n")
 
 

@@ -1,5 +1,6 @@
 """Writing files so that a crash or a full disk never leaves half of one."""
 
+import hashlib
 import itertools
 import os
 import uuid
@@ -34,3 +35,17 @@ def set_aside(path: Path) -> Path:
     kept = path.rename(next(name for name in names if not os.path.lexists(name)))
     assume(f"{path} was not written by windlib, or has been edited since; it is kept as {kept.name}")
     return kept
+
+
+def own_checksum(path: Path) -> str | None:
+    """None for anything but a readable, ordinary file. windlib writes no links, so a link is the user's."""
+    with suppress(OSError):
+        if path.is_file() and not path.is_symlink():
+            return hashlib.sha256(path.read_bytes()).hexdigest()
+    return None
+
+
+def make_way(path: Path, new: Path, ours: str | None) -> Path | None:
+    """Sets aside what stands at `path`, unless it has the checksum `ours` or is the same as its successor, `new`."""
+    harmless = {ours, own_checksum(new)} - {None}
+    return set_aside(path) if os.path.lexists(path) and own_checksum(path) not in harmless else None

@@ -8,7 +8,7 @@ from pytest import approx
 
 import windlib as wl
 from windlib.cli import build_parser
-from windlib.commands.site_farm import settings_from
+from windlib.commands.site import settings_from
 from windlib.paths import DATA
 
 EXAMPLE = DATA / "example"

@@ -15,7 +15,7 @@ from windlib.model.site import check_feasible
 from windlib.paths import DATA
 from windlib.search.problem import Problem
 from windlib.your_site.cases import SiteCase, run_study
-from windlib.your_site.checks import regular_grid
+from windlib.your_site.comparisons import regular_grid
 from windlib.your_site.settings import Settings
 
 EXAMPLE = DATA / "example"

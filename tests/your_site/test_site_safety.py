@@ -16,7 +16,7 @@ import windlib as wl
 from windlib.cli import main
 from windlib.runs.experiment import verified
 from windlib.runs.task import Task
-from windlib.your_site import folder, report
+from windlib.your_site import report
 from windlib.your_site.cases import SiteCase, run_study
 from windlib.your_site.settings import Settings
 
@@ -146,21 +146,21 @@ def results_in(folder):
 @pytest.mark.parametrize("stop", [OSError(28, "No space left on device"), KeyboardInterrupt()])
 @pytest.mark.parametrize("after", range(3))
 def test_a_stop_while_writing_leaves_the_earlier_run_whole(tmp_path, monkeypatch, stop, after):
-    results, writes = folder.ResultsFolder(tmp_path / "out", []), itertools.count()
+    results, writes = report.ResultsFolder(tmp_path / "out", []), itertools.count()
     results.write({"layout.csv": "old", "layout.geojson": "old", "plant.yaml": "old"})
     before = results_in(results.path)
 
     def write_whole(path, content):
         if next(writes) == after:
             raise stop
-        path.write_bytes(content)
+        path.write_text(content)
 
-    monkeypatch.setattr(folder, "write_whole", write_whole)
+    monkeypatch.setattr(report, "write_whole", write_whole)
     with pytest.raises(type(stop)):
         results.write({"layout.csv": "new", "plant.yaml": "new"})
     assert results_in(results.path) == before
     results.write({"layout.csv": "new", "plant.yaml": "new"})
-    assert sorted(results_in(results.path)) == [folder.LEDGER, "layout.csv", "plant.yaml"]
+    assert sorted(results_in(results.path)) == [report.LEDGER, "layout.csv", "plant.yaml"]
 
 
 def test_a_stop_while_the_report_is_drawn_keeps_the_new_layout_alone(command, write, farm, tmp_path, monkeypatch):
@@ -168,7 +168,7 @@ def test_a_stop_while_the_report_is_drawn_keeps_the_new_layout_alone(command, wr
     command(*search, "--turbines", 3)
     monkeypatch.setattr(report, "report_html", Mock(side_effect=KeyboardInterrupt))
     assert main([*map(str, search), "--turbines", "2"]) == 130
-    assert sorted(results_in(tmp_path / "out")) == [folder.LEDGER, "layout.csv"]
+    assert sorted(results_in(tmp_path / "out")) == [report.LEDGER, "layout.csv"]
     assert len(wl.read_layout(tmp_path / "out/layout.csv")) == 2
 
 

@@ -5,41 +5,20 @@ import json
 import re
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import windlib
+from windlib.cli import CHECK_ASSUMES
 from windlib.errors import InputError
-
-if TYPE_CHECKING:
-    from windlib.problems.mosetti.model import Cells
-
-ASSUMES = (
-    "This assumes the benchmark's own model: 10 x 10 cells of 200 m, a power of 0.3 u^3 kW with no cap, and Jensen "
-    "wakes that are tested at the hub and added as a root-sum-square. A wake starts at the expanded radius (27.88 m) "
-    "or at the rotor's (20 m). Numbers are taken as rounded to their last digit, and the verdict is the kindest of "
-    "the rows. It says nothing about another model, grid or rose."
-)
+from windlib.problems.mosetti.model import CELLS, Cells, as_cells, as_rows, from_rows
+from windlib.problems.mosetti.verdicts import check, kindest
 
 
-def add_command(subparsers: Any) -> None:
-    summary = "say whether a published result on Mosetti's square is possible"
-    parser = subparsers.add_parser("check", help=summary, description=summary, epilog=ASSUMES)
-    parser.add_argument("case", metavar="CASE", help="mosetti_a, mosetti_b or mosetti_c")
-    parser.add_argument("--turbines", type=int, metavar="N", help="how many (default: as many as --layout has)")
-    parser.add_argument("--power", metavar="KW", help="the farm's mean power, with the digits as printed")
-    parser.add_argument("--fitness", metavar="F", help="the cost per kW, with the digits as printed")
-    parser.add_argument("--layout", metavar="FILE", help="ten rows of ten 0s and 1s, north first; or x and y in metres")
-    parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-    parser.set_defaults(run=run)
-
-
-def _read_cells(path: str) -> "Cells":
-    from windlib.problems.mosetti.model import CELLS, as_cells, from_rows
-    from windlib.readers.maps.places import read_layout
-
+def _read_cells(path: str) -> Cells:
     text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
     words = re.findall(r"[^\s,;\[\]]+", text)
     if not words or not all(re.fullmatch("[01]|[01]{5,}", word) for word in words):
-        return as_cells(read_layout(path))
+        return as_cells(windlib.read_layout(path))  # loaded on first use, so that other checks need no pandas
     cells = from_rows(words)
     if len(cells) != CELLS or not cells.any() or len(set(map(len, words))) > 1:
         raise InputError(f"{path} must have ten rows of ten cells and a turbine, not {len(cells)} and {cells.sum()}")
@@ -47,9 +26,6 @@ def _read_cells(path: str) -> "Cells":
 
 
 def run(options: argparse.Namespace) -> None:
-    from windlib.problems.mosetti.model import as_rows
-    from windlib.problems.mosetti.verdicts import check, kindest
-
     cells = None if options.layout is None else _read_cells(options.layout)
     turbines = options.turbines
     if turbines is None:
@@ -75,7 +51,7 @@ def run(options: argparse.Namespace) -> None:
         answer = {"case": f"mosetti_{decisive.convention.case}", "turbines": turbines}
         answer |= {"verdict": decisive.verdict, "reason": decisive.reason}
         answer |= {key: max(row[key] for row in rows) for key in ("upper_bound_kw", "best_found_kw")}
-        print(json.dumps(answer | {"conventions": rows, "assumes": ASSUMES}, indent=2))
+        print(json.dumps(answer | {"conventions": rows, "assumes": CHECK_ASSUMES}, indent=2))
         return
 
     print(f"{decisive.verdict}: {decisive.reason}")
@@ -90,4 +66,4 @@ def run(options: argparse.Namespace) -> None:
     if decisive.verdict == "reached":
         print(f"\nOur best layout ({decisive.convention.label}), with north at the top:")
         print(textwrap.indent("\n".join(as_rows(decisive.best.cells)), "  "))
-    print("\n" + textwrap.fill(ASSUMES, 80))
+    print("\n" + textwrap.fill(CHECK_ASSUMES, 80))

@@ -19,8 +19,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from windlib.errors import InputError, assume
-from windlib.files import set_aside
-from windlib.pipeline.checksums import checksum, files_in
+from windlib.files import make_way
+from windlib.pipeline.checksums import files_in
 from windlib.pipeline.manifest import MANIFEST, outputs_of, read_manifest
 from windlib.runs.store import SUFFIX, Record, Store, write_records
 
@@ -117,23 +117,16 @@ class Workspace:
         self.stage.rename(self.ready)
         self._finish_publishing()
 
-    def _clear(self, name: str, ours: Mapping[str, str]) -> None:
-        """Sets aside whatever stands at this output's path, unless nothing would be lost with it."""
-        path, new = self.root / name, self.ready / name
-        harmless = {ours.get(name), checksum(new) if new.is_file() else None}
-        if path.exists() and not (path.is_file() and checksum(path) in harmless):
-            set_aside(path)
-
     def _finish_publishing(self) -> None:
         """Safe to repeat from any point. The manifest moves last, and only files that it listed are deleted."""
         if (self.ready / MANIFEST).exists():
             listed = self.ready / REPLACEABLE
             ours = json.loads(listed.read_bytes()) if listed.exists() else self._published()
             for name in self._published().keys() - outputs_of(read_manifest(self.ready)).keys():
-                self._clear(name, ours)
+                make_way(self.root / name, self.ready / name, ours.get(name))
                 (self.root / name).unlink(missing_ok=True)
             for name in [name for name in files_in(self.ready) if name not in (MANIFEST, REPLACEABLE)]:
-                self._clear(name, ours)
+                make_way(self.root / name, self.ready / name, ours.get(name))
                 (self.root / name).parent.mkdir(parents=True, exist_ok=True)
                 (self.ready / name).replace(self.root / name)
             (self.ready / MANIFEST).replace(self.root / MANIFEST)

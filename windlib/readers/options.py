@@ -3,7 +3,7 @@
 import inspect
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any
@@ -25,7 +25,7 @@ class Option:
     type: type  # float, str, bool (a switch), list (of texts; the flag may be repeated) or tuple (a point)
     help: str
     limits: tuple[float, float] = (0.01, 1000)
-    choices: tuple[str, ...] = ()
+    choices: Collection[str] = ()
     wind_files: tuple[str, ...] = ()  # the only kinds of wind file that can use it; a plant then cannot
 
     def checked(self, name: str, value: Any) -> Any:

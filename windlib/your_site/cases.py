@@ -20,7 +20,7 @@ from windlib.runs.task import Outcome, Task, canonical
 from windlib.search.optimize import default_evaluations
 from windlib.search.problem import Problem
 from windlib.your_site.inputs import read_inputs, with_example
-from windlib.your_site.problem import for_search, problem_of, search
+from windlib.your_site.problem import pose, search
 from windlib.your_site.proposal import Proposal
 from windlib.your_site.settings import Settings
 
@@ -54,10 +54,11 @@ class SiteCase(LayoutCase):
 
     @cached_property
     def problem(self) -> Problem:
+        settings = with_example(Settings(**json.loads(self.choices)))
+        if self.revision < 3:
+            settings = replace(settings, exact_directions=True)
         with collected(quiet=True):
-            settings = with_example(Settings(**json.loads(self.choices)))
-            inputs = read_inputs(settings)
-            problem = problem_of(for_search(inputs, settings) if self.revision > 2 else inputs, settings)
+            _, problem = pose(read_inputs(settings), settings)
         if self.revision > 1:
             return problem
         assert isinstance(problem.site, Site)
@@ -82,8 +83,7 @@ def run_study(settings: Settings) -> Proposal:
         left = [name for name in ("boundary_file", "wind_file", "turbine_file") if getattr(settings, name) is None]
         if left and settings.files() and not settings.plant_file:
             assume(f"the bundled example stands in for {' and '.join(left)}")
-        inputs = for_search(read_inputs(with_example(settings)), settings)
-        problem = problem_of(inputs, settings)
+        inputs, problem = pose(read_inputs(with_example(settings)), settings)
         case = SiteCase.of(settings, problem, remarks.files)
         task = Task(case, "search", settings.evaluations or default_evaluations(problem), settings.seed)
         (run,) = get_runs("your_site", [task])

@@ -15,7 +15,7 @@ from windlib.model.north import north_on_map_deg
 from windlib.model.site import Site
 from windlib.plots.farm import draw_rose, draw_turbines, draw_wakes
 from windlib.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, blank_figure, panels, shared_legend
-from windlib.your_site.checks import BEST, GRID, OWN
+from windlib.your_site.comparisons import BEST, GRID, OWN
 from windlib.your_site.proposal import Proposal
 
 MARGIN = 0.06  # of the site's longer side

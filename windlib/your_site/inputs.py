@@ -1,13 +1,16 @@
 """From settings to turbines, a climate, a site, neighbours and a price list."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 import shapely
 
-from windlib.errors import Floats, InputError, assume
+from windlib.errors import InputError, assume
 from windlib.model.climate import Climate
 from windlib.model.cost import Lcoe
 from windlib.model.energy import Energy, annual_energy
@@ -21,11 +24,10 @@ from windlib.readers.maps.frames import LONGITUDE_LATITUDE, transform
 from windlib.readers.maps.places import read_layout, read_site, without_files
 from windlib.readers.options import OPTIONS
 from windlib.readers.plants.plant import Plant, read_plant
-from windlib.readers.source import File, log, opened, plain, quoted
+from windlib.readers.source import File, log, opened, plain, quoted, some
 from windlib.readers.tables.only import sharing
 from windlib.readers.turbines.turbine import read_specification
 from windlib.readers.wind.climate import read_climate
-from windlib.your_site.fleet import Fleet
 from windlib.your_site.settings import Settings, texts
 
 EXAMPLE = DATA / "example"
@@ -54,6 +56,61 @@ class Inputs:
 
     def energy(self, layout: Layout) -> Energy:
         return annual_energy(layout, self.turbines_of(layout), self.climate, self.wake, neighbours=self.neighbours)
+
+
+def _key(name: str) -> str:
+    """V80/1800 cannot be a file's name, so case, spaces and punctuation do not count."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+class Fleet:
+    """The turbine types on offer. A layout names each by the turbine's own name or by its file's stem."""
+
+    def __init__(self, turbines: Sequence[Turbine], stems: Sequence[str]) -> None:
+        own = [turbine.name for turbine in turbines]
+        self._aliases = list(zip(stems, own, strict=True))
+        names = [name if name and own.count(name) == 1 else stem for stem, name in self._aliases]
+        if len(set(names)) < len(names):
+            raise InputError(f"two turbine files go by one name ({some(names)}); give each once, or rename one")
+        self.types = tuple(replace(turbine, name=name) for turbine, name in zip(turbines, names, strict=True))
+
+    def matched(self, layout: Layout, label: str) -> Layout:
+        """Of one turbine, without types. Of several, with each position's hub height and its type's exact name."""
+        named, first = list(dict.fromkeys(layout.types or ())), self.types[0]
+        if len(self.types) == 1:
+            if any(name and not self._candidates(name) for name in named):
+                assume(
+                    f"{label} names the turbine types {some(named)}, but all are computed as {quoted(first.name)}; "
+                    "give a --turbine for each type, with the type as its name or file name"
+                )
+            return replace(layout, types=None)
+        if not named:
+            assume(f"{label} has no column type or model, so all its turbines are the first: {quoted(first.name)}")
+        found = {name: self._only(name, label) for name in named}
+        types = [found[name] for name in layout.types] if layout.types else [first] * len(layout)
+        names = tuple(turbine.name for turbine in types)
+        heights_m = [turbine.hub_height_m for turbine in types] if layout.hub_height_m is None else layout.hub_height_m
+        return replace(layout, types=names, hub_height_m=heights_m)  # type: ignore[arg-type]
+
+    def _candidates(self, name: str) -> list[Turbine]:
+        """An exact name settles what a loose one leaves open."""
+        pairs = list(zip(self.types, self._aliases, strict=True))
+        return (
+            [turbine for turbine in self.types if name == turbine.name]
+            or [turbine for turbine, aliases in pairs if name in aliases]
+            or [turbine for turbine, aliases in pairs if _key(name) and _key(name) in map(_key, aliases)]
+        )
+
+    def _only(self, name: str, label: str) -> Turbine:
+        found = self._candidates(name)
+        if len(found) == 1:
+            return found[0]
+        known = some([alias for aliases in self._aliases for alias in dict.fromkeys(aliases)])
+        fault = "fits several of the turbines" if found else "is unknown"
+        raise InputError(
+            f"{label}: the turbine type {quoted(name)} {fault}; the names and file stems are {known}. "
+            "Give a --turbine whose file is named after the type"
+        )
 
 
 def with_example(settings: Settings) -> Settings:
@@ -115,10 +172,10 @@ def read_inputs(settings: Settings) -> Inputs:
     with sharing(settings.only):
         layout = read_layout(settings.layout_file, **settings.keywords(read_layout)) if settings.layout_file else None
         site = read_site(settings.boundary_file, **settings.keywords(read_site)) if settings.boundary_file else None
-        files: list[Path | None] = [*settings.files("turbine_file")]
+        stems = [plain(file.stem) for file in settings.files("turbine_file")]
         if settings.plant_file:
             plant = plant_of(settings.plant_file, settings)
-            files = [None] * len(plant.turbines) + files
+            stems = [turbine.name for turbine in plant.turbines] + stems
             same_air = replace(settings, air_density=plant.turbines[0].air_density)
             turbines = [*plant.turbines, *(_turbine(file, same_air, None)[0] for file in texts(settings.turbine_file))]
             layout, site, climate, wake = layout or plant.layout, site or plant.site, plant.climate, plant.wake
@@ -131,7 +188,7 @@ def read_inputs(settings: Settings) -> Inputs:
     if len({turbine.air_density for turbine in turbines}) > 1:
         assume("the turbine types' curves hold at different air densities; give the site's with --air-density")
 
-    fleet = Fleet(turbines, files)
+    fleet = Fleet(turbines, stems)
     if layout and not (settings.layout_file or layout.types):
         layout = replace(layout, types=(fleet.types[0].name,) * len(layout))  # a plant's only type
     layout = fleet.matched(layout, _label(settings.layout_file or settings.plant_file)) if layout else None
@@ -139,12 +196,14 @@ def read_inputs(settings: Settings) -> Inputs:
         layout = beside(layout, site, "the layout")
     farm = site or layout
     neighbours = [_neighbours(file, farm, fleet, settings) for file in texts(settings.neighbours_file)] if farm else []
-    turbine = fleet.commonest(layout)
-    used = {turbine.name}.union(*(each.types or () for each in (layout, *neighbours) if each))
+    placed = (layout and layout.types) or (fleet.types[0].name,)
+    turbine = max(fleet.types, key=lambda each: placed.count(each.name))
+    used = set(placed).union(*(each.types or () for each in neighbours))
     if idle := [quoted(each.name) for each in fleet.types if each.name not in used]:
         assume(f"no turbine is of the type {', '.join(idle)}; name each turbine's type in a column type or model")
     groups = tuple((each, fleet.types if each.types else turbine) for each in neighbours)
-    cost = _cost(fleet.mean_rated_kw(layout), settings.costs)
+    rated_kw = {each.name: each.rated_power_kw for each in fleet.types}
+    cost = _cost(fmean(rated_kw[name] for name in placed), settings.costs)
     return Inputs(turbine, climate, _wake(wake, climate, settings), cost, site, layout, fleet.types, groups, zone_names)
 
 
@@ -194,24 +253,21 @@ def _cost(rated_kw: float, given: dict[str, Any]) -> Lcoe:
     return cost
 
 
-def _points(place: Site | Layout) -> Floats:
-    if isinstance(place, Site):
-        return shapely.get_coordinates(place.geometry)
-    return np.column_stack([place.x_m, place.y_m])
+def _shape(place: Site | Layout) -> shapely.Geometry:
+    return place.geometry if isinstance(place, Site) else shapely.multipoints(shapely.points(place.x_m, place.y_m))
 
 
 def _centre_deg(place: Site | Layout | None) -> tuple[float, float] | None:
     """(latitude, longitude), where the frame is known."""
     if place is None or not place.crs:
         return None
-    points = _points(place)
-    ((longitude, latitude),) = transform((points.min(0) + points.max(0))[None] / 2, place.crs, LONGITUDE_LATITUDE)
+    middle = np.reshape(_shape(place).bounds, (2, 2)).mean(axis=0, keepdims=True)
+    ((longitude, latitude),) = transform(middle, place.crs, LONGITUDE_LATITUDE)
     return float(latitude), float(longitude)
 
 
 def _gap_m(layout: Layout, farm: Site | Layout) -> float:
-    outline = farm.geometry if isinstance(farm, Site) else shapely.multipoints(_points(farm))
-    return float(outline.distance(shapely.multipoints(_points(layout))))
+    return float(_shape(farm).distance(_shape(layout)))
 
 
 def _shares_frame(layout: Layout, site: Site) -> bool:
@@ -224,7 +280,7 @@ def beside(layout: Layout, farm: Site | Layout, label: str) -> Layout:
     if layout.crs and not farm.crs:
         raise InputError(f"{label} has a map frame but the farm has none; give the farm's with --crs")
     if layout.crs and layout.crs != farm.crs:
-        x_m, y_m = transform(_points(layout), layout.crs, str(farm.crs)).T
+        x_m, y_m = transform(np.column_stack([layout.x_m, layout.y_m]), layout.crs, str(farm.crs)).T
         layout = replace(layout, x_m=x_m, y_m=y_m)
         log.info("%s: moved into the farm's frame, %s", label, farm.crs)
     elif farm.crs and not layout.crs:

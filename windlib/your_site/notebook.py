@@ -16,11 +16,10 @@ from windlib.notebook.outputs import Outputs, show_text
 from windlib.notebook.widgets import explore
 from windlib.readers.options import with_parameters
 from windlib.readers.remarks import collected
-from windlib.your_site import figures, findings, results
+from windlib.your_site import figures, results
 from windlib.your_site.cases import run_study
-from windlib.your_site.folder import ResultsFolder
 from windlib.your_site.options import FLAGS
-from windlib.your_site.report import result_files
+from windlib.your_site.report import ResultsFolder, result_files
 from windlib.your_site.settings import Settings
 
 __all__ = ["Study", "explore", "figures", "results"]
@@ -65,7 +64,7 @@ class Study(Outputs):
 
     def show_size(self) -> None:
         fixed = "The count and the height are fixed here. For their costs, give turbines or hub_heights_m a range."
-        show_text(findings.size(self.result) or fixed)
+        show_text(self.result.size or fixed)
         if self.result.curves:
             self.draw("cost")
 

@@ -23,13 +23,9 @@ SEARCH = {
     "evaluations": Option("--evaluations", "N", int, "budget (default: 30,000 a turbine, fewer for a large farm)"),
     "site_name": Option("--name", "TEXT", str, "the report's title (default: the name of the boundary's file)"),
 }
-FLAGS = {option.flag: name for name, option in (FILES | SEARCH).items()}
-FLAGS |= {"--wake": "wake", "--wake-expansion": "wake_expansion", "--cost": "costs", "--out": "results_folder"}
-
-
-def model_options() -> dict[str, Option]:
-    return {
-        "wake": Option("--wake", "MODEL", str, "by default the plant's, else the first", choices=tuple(WAKES)),
-        "wake_expansion": Option("--wake-expansion", "K", float, "default: the model's own, such as 0.05 for jensen"),
-        "costs": Option("--cost", "NAME=VALUE", list, "a cost, such as turbine_cost=4e6; may be repeated"),
-    }
+MODEL = {
+    "wake": Option("--wake", "MODEL", str, "by default the plant's, else the first", choices=WAKES),
+    "wake_expansion": Option("--wake-expansion", "K", float, "default: the model's own, such as 0.05 for jensen"),
+    "costs": Option("--cost", "NAME=VALUE", list, "a cost, such as turbine_cost=4e6; may be repeated"),
+}
+FLAGS = {option.flag: name for name, option in (FILES | SEARCH | MODEL).items()} | {"--out": "results_folder"}

@@ -32,37 +32,30 @@ def sector_count(climate: Climate) -> int | None:
     return None
 
 
-def for_search(inputs: Inputs, settings: Settings) -> Inputs:
-    """With the user's layout in the site's frame, and sectors spread so that no turbine can hide between them."""
-    layout, climate = inputs.layout, inputs.climate
-    inputs.cost(1, _searched_heights_m(inputs, settings)[0], 1.0)  # refuses a negative cost now, not after the search
-    if layout and not settings.turbines:
-        check_whole("turbines", len(layout), 1, MOST_SEARCHED_TURBINES)
-    if layout and layout.crs and inputs.site and inputs.site.crs:
-        layout = beside(layout, inputs.site, "the layout")
-    if (count := sector_count(climate)) and not settings.exact_directions:
-        assume(f"the wind's few directions stand for {count} sectors, and are spread over them (--exact-directions)")
-        climate = climate.spread()
-    elif settings.exact_directions and len(climate.directions_deg) == 360:
-        assume("--exact-directions changes nothing here: it is for a table of directions, speeds and frequencies")
-    return replace(inputs, layout=layout, climate=climate)
-
-
-def problem_of(inputs: Inputs, settings: Settings) -> Problem:
-    if inputs.site is None:
+def pose(inputs: Inputs, settings: Settings) -> tuple[Inputs, Problem]:
+    """The problem, and the inputs as it has them: in its wind, and with the user's layout in the site's frame."""
+    own, site, heights_m = inputs.layout, inputs.site, _searched_heights_m(inputs, settings)
+    if site is None:
         raise InputError("the plant has no boundaries, and a search needs them")
-    if settings.plant_file and not (settings.turbines or inputs.layout):
+    if settings.plant_file and not (settings.turbines or own):
         raise InputError("the plant has no layout to count; give the number of turbines with --turbines")
-    own, heights_m = inputs.layout, _searched_heights_m(inputs, settings)
+    inputs.cost(1, heights_m[0], 1.0)  # refuses a negative cost now, not after the search
+    turbines = settings.turbines or (len(own) if own else EXAMPLE_TURBINES)
+    if not settings.turbines:
+        check_whole("turbines", turbines, 1, MOST_SEARCHED_TURBINES)
+    if own and own.crs and site.crs:
+        own = beside(own, site, "the layout")
+    climate = _spread(inputs.climate, settings.exact_directions)
     spacing_m, setback_m = _distances_m(inputs, settings)
     # Any assumption about the shear is announced here and then written in, so that nothing later repeats it.
-    _, shear = inputs.climate.profile(np.array(heights_m), inputs.turbine.hub_height_m)
-    climate = replace(inputs.climate, shear=shear) if shear or heights_m[0] < heights_m[1] else inputs.climate
+    _, shear = climate.profile(np.array(heights_m), inputs.turbine.hub_height_m)
+    if shear or heights_m[0] < heights_m[1]:
+        climate = replace(climate, shear=shear)
     problem = build_problem(
-        inputs.site,
+        site,
         inputs.turbine,
         climate,
-        settings.turbines or (len(own) if own else EXAMPLE_TURBINES),
+        turbines,
         hub_heights_m=None if settings.hub_height_choices_m else settings.hub_heights_m,
         hub_height_choices_m=settings.hub_height_choices_m,
         spacing_m=spacing_m,
@@ -70,13 +63,23 @@ def problem_of(inputs: Inputs, settings: Settings) -> Problem:
         wake=inputs.wake,
         neighbours=inputs.neighbours,
         setback_m=setback_m,
-        start=own if own and own.crs == inputs.site.crs else None,
+        start=own if own and own.crs == site.crs else None,
     )
     if setback_m:
         assert isinstance(problem.site, Site)
-        log.info("a setback of %g m leaves %.4g of %.4g km²", setback_m, problem.site.area_km2, inputs.site.area_km2)
+        log.info("a setback of %g m leaves %.4g of %.4g km²", setback_m, problem.site.area_km2, site.area_km2)
     _announce_mix(inputs, settings)
-    return replace(problem, hub_heights_m=heights_m)
+    return replace(inputs, layout=own, climate=climate), replace(problem, hub_heights_m=heights_m)
+
+
+def _spread(climate: Climate, exact: bool) -> Climate:
+    """So that no turbine can hide between a few directions."""
+    if not exact and (count := sector_count(climate)):
+        assume(f"the wind's few directions stand for {count} sectors, and are spread over them (--exact-directions)")
+        return climate.spread()
+    if exact and len(climate.directions_deg) == 360:
+        assume("--exact-directions changes nothing here: it is for a table of directions, speeds and frequencies")
+    return climate
 
 
 def _distances_m(inputs: Inputs, settings: Settings) -> tuple[float, float]:
@@ -112,44 +115,39 @@ def _searched_heights_m(inputs: Inputs, settings: Settings) -> tuple[float, floa
     return height_m, height_m
 
 
-def _kept(inputs: Inputs, settings: Settings) -> tuple[bool, bool]:
-    """Whether the user's layout has several types, and several hub heights that no option replaces."""
+def _mix(inputs: Inputs, settings: Settings) -> dict[str, Any]:
+    """The fields of the user's layout that a result keeps: those that vary, unless an option replaces them."""
     if inputs.layout is None:
-        return False, False
-    heights_m = inputs.layout.heights_m(inputs.turbine.hub_height_m)
-    replaced = settings.hub_heights_m or settings.hub_height_m
-    return len(set(inputs.layout.types or ())) > 1, not replaced and bool(np.ptp(heights_m))
+        return {}
+    columns = {"types": np.array(inputs.layout.types or ())}
+    if not (settings.hub_heights_m or settings.hub_height_m):
+        columns["hub_height_m"] = inputs.layout.heights_m(inputs.turbine.hub_height_m)
+    return {name: column for name, column in columns.items() if len(set(column)) > 1}
 
 
 def _announce_mix(inputs: Inputs, settings: Settings) -> None:
-    types, heights = _kept(inputs, settings)
-    if inputs.layout is None or not (types or heights):
-        if len(inputs.types) > 1:
-            assume(f"every new turbine is of the type {inputs.turbine.name!r}; to mix types, give a --layout that does")
-        return
-    own_m = inputs.layout.heights_m(inputs.turbine.hub_height_m)
-    kinds = ", ".join(f"{count} of {name!r}" for name, count in Counter(inputs.layout.types or ()).items())
-    kept = [f"types ({kinds})"] if types else []
-    if heights:
+    mix, kept = _mix(inputs, settings), []
+    if "types" in mix:
+        kinds = ", ".join(f"{count} of {name!r}" for name, count in Counter(mix["types"].tolist()).items())
+        kept.append(f"types ({kinds})")
+    if (own_m := mix.get("hub_height_m")) is not None:
         kept.append(f"hub heights ({own_m.min():g} to {own_m.max():g} m), which --hub-heights would replace")
-    assume(
-        f"the result keeps your layout's mix of {' and '.join(kept)}: positions are searched with all turbines alike, "
-        "and the most productive then take the least waked"
-    )
+    if kept:
+        assume(
+            f"the result keeps your layout's mix of {' and '.join(kept)}: positions are searched with all turbines "
+            "alike, and the most productive then take the least waked"
+        )
+    elif len(inputs.types) > 1:
+        assume(f"every new turbine is of the type {inputs.turbine.name!r}; to mix types, give a --layout that does")
 
 
 def with_mix(layout: Layout, problem: Problem, inputs: Inputs, settings: Settings) -> Layout:
     """Gives a search's result the types and heights of the user's layout, each in the share that it has there."""
-    types, heights = _kept(inputs, settings)
-    if inputs.layout is None or not (types or heights):
+    if inputs.layout is None or not (mix := _mix(inputs, settings)):
         return layout
     productive = np.argsort(inputs.energy(inputs.layout).per_turbine_gross_mwh.round(3), kind="stable")
     energy = problem.energy(layout)
     exposure = energy.per_turbine_mwh / np.maximum(energy.per_turbine_gross_mwh, 1e-9)
     rank = np.argsort(np.argsort(exposure.round(9), kind="stable"))
     model = productive[((rank + 0.5) * len(productive) / len(rank)).astype(int)]
-    return replace(
-        layout,
-        hub_height_m=inputs.layout.heights_m(inputs.turbine.hub_height_m)[model] if heights else layout.hub_height_m,
-        types=tuple(np.array(inputs.layout.types)[model]) if types else None,
-    )
+    return replace(layout, **{name: column[model] for name, column in mix.items()})

@@ -10,7 +10,7 @@ from windlib.model.cost import Lcoe
 from windlib.model.energy import Energy
 from windlib.plots.tables import printed
 from windlib.readers.export import as_text, degrees_of
-from windlib.your_site.checks import GRID, OWN, Check
+from windlib.your_site.comparisons import GRID, OWN, Check, cost_per_kwh
 
 COLUMNS = {
     "layout": ("Layout", ""),
@@ -43,14 +43,13 @@ OF_NEIGHBOURS = ("loss_to_neighbours_mwh", "neighbours_mwh", "neighbours_loss_mw
 
 
 def totals(energy: Energy, cost: Lcoe) -> dict[str, Any]:
-    count = len(energy.layout)
     return {
-        "turbines": count,
+        "turbines": len(energy.layout),
         "gross_mwh": energy.gross_mwh,
         "net_mwh": energy.net_mwh,
         "wake_loss": energy.wake_loss,
         "capacity_factor": energy.capacity_factor,
-        "lcoe_per_kwh": cost(count, float(energy.hub_heights_m.mean()), energy.mean_power_kw),
+        "lcoe_per_kwh": cost_per_kwh(energy, cost),
     } | {name: getattr(energy, name) for name in OF_NEIGHBOURS if energy.neighbours}
 
 
@@ -93,9 +92,12 @@ def on_its_side(shown: pd.DataFrame) -> pd.DataFrame:
     return shown.set_index(shown.columns[0]).T.rename_axis(index="", columns=None).reset_index()
 
 
-def for_terminal(table: pd.DataFrame) -> pd.DataFrame:
-    """Headed by the keys of --json, and with a minus that every terminal has."""
-    return printed(table, {name: (name, COLUMNS[name][1]) for name in table}).replace("−", "-", regex=True)
+def for_terminal(table: pd.DataFrame) -> str:
+    """Headed by the keys of --json, and with a minus that every terminal has. A summary lies on its side."""
+    shown = printed(table, {name: (name, COLUMNS[name][1]) for name in table}).replace("−", "-", regex=True)
+    if "layout" in shown:
+        return shown.set_index("layout").rename_axis(None).T.to_string()
+    return shown.to_string(index=False)
 
 
 def for_spreadsheet(table: pd.DataFrame) -> pd.DataFrame:

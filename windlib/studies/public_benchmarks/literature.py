@@ -59,16 +59,11 @@ def _judged(row: dict[str, Any]) -> dict[str, Any]:
 
 
 @cache
-def _table() -> pd.DataFrame:
-    # The figures stay text, since their last digit says how they were rounded.
-    published = pd.read_csv(FOLDER / "literature.csv", dtype=str, keep_default_na=False).astype({"turbines": int})
-    published["second_hand"] = published.figure != "own"
-    return published.join(pd.DataFrame([_judged(row) for row in published.to_dict("records")]))  # type: ignore[arg-type]
-
-
 def table() -> pd.DataFrame:
-    """A row for each published result, with its verdict."""
-    rows = _table()
+    """A row for each published result, with its verdict. Figures stay text: the last digit shows the rounding."""
+    rows = pd.read_csv(FOLDER / "literature.csv", dtype=str, keep_default_na=False).astype({"turbines": int})
+    rows["second_hand"] = rows.figure != "own"
+    rows = rows.join(pd.DataFrame([_judged(row) for row in rows.to_dict("records")]))  # type: ignore[arg-type]
     return rows.assign(source=np.where(rows.second_hand, "second-hand: " + rows.figure + " in ", "") + rows.seen_in)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -83,14 +83,10 @@ class Farm:
         return annual_energy(self.layout, turbine, wind, self.wakes()[model], threads=1)
 
     def binned(self, power_kw: Floats, centre_deg: float) -> Floats:
-        """Each turbine's mean power while the recorded direction lies in the bin, given its power by true direction."""
-        return np.average(power_kw, axis=0, weights=_chance_in_bin(self, centre_deg))
-
-
-@lru_cache(maxsize=1)  # each model of a row asks for the same
-def _chance_in_bin(farm: Farm, centre_deg: float) -> Floats:
-    offset = ((DIRECTIONS_DEG - centre_deg + 180) % 360 - 180)[:, None]
-    return ndtr((offset + farm.half_bin_deg) / farm.sigma_deg) - ndtr((offset - farm.half_bin_deg) / farm.sigma_deg)
+        """Each turbine's mean power while the recorded direction is in the bin, from [..., direction, turbine]."""
+        offset, half = ((DIRECTIONS_DEG - centre_deg + 180) % 360 - 180)[:, None], self.half_bin_deg
+        chance = ndtr((offset + half) / self.sigma_deg) - ndtr((offset - half) / self.sigma_deg)
+        return (power_kw * chance).sum(axis=-2) / chance.sum(axis=0)
 
 
 @cache
@@ -124,9 +120,9 @@ def rows(sigma_scale: float = 1.0) -> pd.DataFrame:
     parts = []
     for (name, _, centre), row in _table("rows").groupby(["farm", "row", "direction_deg"], sort=False):
         farm = replace(farms()[name], sigma_deg=sigma_scale * farms()[name].sigma_deg)
-        records = row.to_dict("records")
-        for model in farm.wakes():
-            power = farm.binned(_energy(name, model).per_direction_kw, centre)
+        records, models = row.to_dict("records"), farm.wakes()
+        by_direction = np.array([_energy(name, model).per_direction_kw for model in models])
+        for model, power in zip(models, farm.binned(by_direction, centre), strict=True):
             places = np.array([power[list(map(int, each["turbines"].split()))].mean() for each in records])
             shares = zip(records, places / places[0], strict=True)
             parts += [each | {"model": model, "modelled": share} for each, share in shares]
