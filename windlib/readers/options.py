@@ -116,6 +116,22 @@ class Options:
 OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Options)}
 
 
+@dataclass(frozen=True, kw_only=True)
+class WindOptions(Options):
+    near: Point | None = None  # the farm's centre
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.near is not None:
+            checked_point(self.near)
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        """The column that the user named for each role."""
+        named = {"speed": self.speed_column, "direction": self.direction_column}
+        return {role: name for role, name in named.items() if name is not None}
+
+
 def with_parameters(message: str, others: dict[str, str] | None = None) -> str:
     """Messages name options by their flags. This names a notebook's parameters instead; `others` adds flags."""
     names = {option.flag: name for name, option in OPTIONS.items()} | (others or {})

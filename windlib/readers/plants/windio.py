@@ -9,7 +9,7 @@ import numpy as np
 from windlib.errors import Floats, InputError, finite_array
 from windlib.model.climate import Climate, as_probability
 from windlib.readers.source import assume, check_limit, note
-from windlib.readers.wind import checks, series
+from windlib.readers.wind import sensors, series
 
 MOST_FLOW_CASES = 1_000_000
 CONTAINERS = ("site", "energy_resource", "wind_farm")
@@ -151,7 +151,7 @@ def _from_series(resource: dict[str, Any], directions: Floats) -> Climate:
     speeds, times = array(resource, "wind_speed"), need(resource, "time")
     if len(speeds) != len(directions):
         raise InputError("wind_speed and wind_direction must have the same length")
-    if not (kept := np.isfinite(checks.valid_speeds(speeds))).any():
+    if not (kept := np.isfinite(sensors.valid_speeds(speeds))).any():
         raise InputError("no record has a valid speed")
     if not kept.all():
         assume(f"dropped {(~kept).sum()} of {len(kept)} records with a fill value", 1 - kept.mean())

@@ -24,6 +24,7 @@ SAMPLE_CELLS = 2000  # of each column, to find the decimal mark
 LONG_CHARACTERS, TOP_CHARACTERS = 1_000_000, 100_000
 LABEL_ROLES = ("date", "time", "name", "parcel", "station", "unit")
 TEXT_ROLES = (*LABEL_ROLES, "flag", "code", "asked")
+SPEED_ROLES = {"speed", *COMPONENTS}
 WIND_ROLES = ("speed", "direction", *COMPONENTS)
 TIME_ROLES = ("date", "time", "month", "day_of_year")
 NO_NUMBER = ("", "NaN", "NAN", "nan", "NA", "N/A", "#N/A", "null")  # only for speed: any other text is no number either
@@ -175,7 +176,7 @@ class Table:
                 note(f"line {line} is a header or a title, not a record")
                 continue
             other = f"a second table of {end - start - 1} rows starts on line {line}, under {quoted(text)}"
-            has_wind = any(c.role in ("speed", *COMPONENTS) for c in describe(split(text, self.separator), [], {}))
+            has_wind = any(c.role in SPEED_ROLES for c in describe(split(text, self.separator), [], {}))
             if has_wind and end - start > starts[0] / 2 + 1:
                 raise InputError(f"{other}; either could be the wind, so remove one of them from the file")
             assume(f"{other}, and is left out", 0.1 if has_wind else 0)
@@ -188,10 +189,8 @@ class Table:
         if remarks.any():
             note(f"skipped {remarks.sum()} comment or total row(s), the first on line {cells.index[remarks][0]}")
         for index in cells:
-            if len(empty):
-                values = cells[index].to_numpy()[empty]
-                is_text = values.dtype == object and index not in self._parsed
-                empty = empty[values == "" if is_text else pd.isna(values)]
+            values = cells[index].to_numpy()[empty]
+            empty = empty[(values == "") | pd.isna(values)]
         remarks[empty] = True
         return remarks
 
@@ -201,7 +200,7 @@ class Table:
 
     @cached_property
     def _parsed(self) -> list[int]:
-        long = len(self.body) > LONG_CHARACTERS and self.first("speed", *COMPONENTS) and self.first(*TIME_ROLES)
+        long = len(self.body) > LONG_CHARACTERS and self.first(*SPEED_ROLES) and self.first(*TIME_ROLES)
         return [column.index for column in self._numeric if long]
 
     @cached_property

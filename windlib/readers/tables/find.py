@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from windlib.errors import InputError
 from windlib.readers.source import Source, assume, check_limit, first_of
-from windlib.readers.tables.cells import MOST_COLUMNS, TEXT_ROLES, TIME_ROLES, Table, split
+from windlib.readers.tables.cells import MOST_COLUMNS, SPEED_ROLES, TEXT_ROLES, TIME_ROLES, Table, split
 from windlib.readers.tables.columns import COMPONENTS, describe, roles_of
 from windlib.readers.tables.formats import Format, recognise
 from windlib.readers.tables.numbers import is_number, lone_number
@@ -69,7 +69,7 @@ class _Search:
         rows, start = heading.rows, heading.start
         columns = describe(heading.names, heading.below, self.chosen, self.known.columns if self.known else None)
         roles = with_densities(heading.names, [column.role for column in columns])
-        of_wind = is_of_wind(roles)
+        of_wind = not SPEED_ROLES.isdisjoint(roles)
         stamps = [i for i, cell in enumerate(rows[start][: len(roles)]) if not roles[i] and re.match(DATE, cell)]
         if of_wind and stamps and not {*roles} & {*TIME_ROLES, "probability"} and self.wanted({*roles, "date"}):
             roles[stamps[0]] = "date"  # under any name or none, as pandas writes an index
@@ -127,10 +127,6 @@ class Heading:
     start: int  # which of them is the first record
 
 
-def is_of_wind(roles: Roles) -> bool:
-    return any(role in ("speed", *COMPONENTS) for role in roles)
-
-
 def read_heading(
     lines: list[str], number: int, names: list[str], separator: str, roles: Roles, known: Format | None
 ) -> Heading | None:
@@ -140,7 +136,7 @@ def read_heading(
     if separator not in numbers:  # a header that was typed apart from its table
         others = (other for other in " \t" if len(split(numbers, other)) == len(names))
         separator, line = next(((other, "  ".join(names)) for other in others), (separator, line))
-    rows, of_wind = [split(row, separator) for row in following], is_of_wind(roles)
+    rows, of_wind = [split(row, separator) for row in following], not SPEED_ROLES.isdisjoint(roles)
     start = _first_record(rows, of_wind)
     if start is not None and of_wind and (levels := _levels(roles, rows[start], rows[start + 1 :], known)):
         rows[start] = levels

@@ -8,7 +8,7 @@ import numpy as np
 from windlib.errors import Floats, InputError
 from windlib.model.climate import Climate
 from windlib.readers.documents import load_yaml
-from windlib.readers.options import COLUMNS, OPTIONS, Point
+from windlib.readers.options import COLUMNS, OPTIONS, Point, WindOptions
 from windlib.readers.plants import windio
 from windlib.readers.source import File, Source, assume, note, opened, quoted
 from windlib.readers.tables.cells import TIME_ROLES, Table
@@ -18,12 +18,11 @@ from windlib.readers.tables.find import find_table, no_table
 from windlib.readers.tables.only import check_columns
 from windlib.readers.tables.units import HEADINGS
 from windlib.readers.wind import series, wasp
-from windlib.readers.wind.checks import check_climate
 from windlib.readers.wind.frequencies import find_matrix, from_frequencies, read_matrix
-from windlib.readers.wind.legend import WindOptions, explained, stated_height
+from windlib.readers.wind.legend import explained, stated_height
 from windlib.readers.wind.netcdf import netcdf_table
 from windlib.readers.wind.records import sound_records
-from windlib.readers.wind.sensors import choose_speed
+from windlib.readers.wind.sensors import USUAL_MEAN_MS, choose_speed
 
 
 def is_wind(roles: set[str | None]) -> bool:
@@ -118,7 +117,11 @@ def with_profile(
     where = f"{climate.height_m:.4g} m" if climate.height_m else "an unstated height, taken as the hub's"
     profile = "" if climate.shear is None else f", shear {climate.shear:.3g}"
     note(f"mean wind {climate.mean_speed_ms:.2f} m/s at {where}{profile}")
-    check_climate(climate)
+    # A few chosen winds are no climate, so their mean may be anything.
+    if len(climate.speeds_ms) > 4 and not USUAL_MEAN_MS[0] <= climate.mean_speed_ms <= USUAL_MEAN_MS[1]:
+        assume(f"a mean wind of {climate.mean_speed_ms:.2f} m/s is unusual; check the speed's column and unit", 1)
+    elif not climate.speed_chances[climate.speeds_ms > 2].any():
+        assume("the wind never passes 2 m/s, so a turbine will give no energy; check the speed's column and unit", 1)
     return climate
 
 
@@ -153,18 +156,14 @@ def read_monthly_wind(
 
 def _wind_table(source: Source, options: WindOptions) -> Table:
     """With units settled and, for a series, only one place's sound records."""
-    if source.format not in ("table", "netcdf"):
-        raise InputError(f"wind is read from tables, NetCDF, WAsP and windIO files, not from {source.format.upper()}")
     if source.format == "netcdf":
-        table, dimensions = netcdf_table(source, options)
+        table = netcdf_table(source, options)
+    elif source.format != "table":
+        raise InputError(f"wind is read from tables, NetCDF, WAsP and windIO files, not from {source.format.upper()}")
+    elif found := find_table(source, lambda roles: is_wind(roles) and roles >= set(options.chosen), options.chosen):
+        table = found
+        check_columns((column.name for column in table.columns), options.only)
     else:
-        table, dimensions = _text_table(source, options.chosen), []
-    check_columns([*dimensions, *(column.name for column in table.columns)], options.only)
+        usual = "a mean speed and a direction (--speed-column, --direction-column), or Weibull A, k and probability"
+        raise no_table(source, " and ".join(map(quoted, options.chosen.values())) or usual)
     return sound_records(explained(table, options), options)
-
-
-def _text_table(source: Source, chosen: dict[str, str]) -> Table:
-    if table := find_table(source, lambda roles: is_wind(roles) and roles >= set(chosen), chosen):
-        return table
-    usual = "a mean speed and a direction (--speed-column, --direction-column), or Weibull A, k and probability"
-    raise no_table(source, " and ".join(map(quoted, chosen.values())) or usual)

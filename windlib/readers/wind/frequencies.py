@@ -8,14 +8,16 @@ import numpy as np
 
 from windlib.errors import Floats, InputError
 from windlib.model.climate import ROUNDING, Climate, as_probability
+from windlib.readers.options import WindOptions
 from windlib.readers.source import Source, assume, check_limit, first_of, note, quoted
 from windlib.readers.tables.cells import SUMMARY, Table
 from windlib.readers.tables.columns import Column, describe
 from windlib.readers.tables.find import SEPARATORS, head, split
 from windlib.readers.tables.numbers import decimal_mark, lone_number, to_number
 from windlib.readers.tables.units import words
-from windlib.readers.wind import checks, series
-from windlib.readers.wind.legend import WindOptions, check_understood, explained_column
+from windlib.readers.wind import sensors, series
+from windlib.readers.wind.legend import check_understood, explained
+from windlib.readers.wind.sensors import Sensor
 
 MOST_ROWS = MOST_PAIRS = 1_000_000
 MOST_SECTORS = 3600
@@ -23,7 +25,6 @@ FEW_SPEEDS = 7  # so few are chosen cases, not a climate
 HOURS_A_YEAR = 8760
 MOST_BINS = 1000
 HEADING = Column(0, "", "direction")
-Matrix = tuple[str, int, str, Column, list[float]]  # a sheet, and its header's line, separator, speed and directions
 
 
 def from_frequencies(table: Table, options: WindOptions) -> Climate:
@@ -42,8 +43,8 @@ def from_frequencies(table: Table, options: WindOptions) -> Climate:
     speeds = table.complete(speed, blows, least=0)
     if probability.any() and len(np.unique(speeds)) > FEW_SPEEDS:  # as a record of them would have them
         shares = np.linspace(0, probability.sum(), 100, endpoint=False)
-        checks.check_speeds(speeds[np.searchsorted(probability.cumsum(), shares, "right")], speed)
-    if speeds.max(initial=0) > 2 * checks.FASTEST_MS:
+        sensors.check_speeds(Sensor(speed, speeds[np.searchsorted(probability.cumsum(), shares, "right")]))
+    if speeds.max(initial=0) > 2 * sensors.FASTEST_MS:
         raise InputError(f"column {quoted(speed.name)} reaches {speeds.max():g} m/s; remove fill values from it")
     if weibull:
         check_limit("sectors", len(directions), MOST_SECTORS)
@@ -69,7 +70,7 @@ def _directions(directions: Floats, heading: Column, options: WindOptions) -> Fl
         assume(f"column {quoted(heading.name)} numbers the sectors; taking the first as north, then clockwise")
         directions = (directions - numbers[0]) * 360 / len(numbers)
     elif not options.direction_unit:
-        checks.check_directions(directions, heading, recorded=False)
+        sensors.check_directions(Sensor(heading, directions), recorded=False)
     if directions.max(initial=0) > 720:
         raise InputError(f"column {quoted(heading.name)} reaches {directions.max():g}°; remove fill values from it")
     return directions + 180 if heading.towards else directions
@@ -86,36 +87,36 @@ def _probability(table: Table, rescale: bool) -> np.ndarray:
     return as_probability(values, bool(rescale or relative or hours))
 
 
-def _header(line: str, separator: str) -> tuple[Column, list[float]] | None:
-    """The name of a speed, then four or more directions that go evenly round the compass, and perhaps a total."""
+def _sector_centres(line: str, separator: str) -> list[float]:
+    """Of a header that has a name, then four or more directions evenly round the compass, and perhaps a total."""
     first, *cells = split(line, separator) or [""]
     while cells and (not cells[-1] or SUMMARY.match(cells[-1])):
         cells.pop()
     if len(cells) < 4 or not re.search(r"[^\W\d_]", first):
-        return None
+        return []
     centres = [lone_number(cell, HEADING) for cell in cells]
-    if not (np.abs(np.diff(centres) % 360 - 360 / len(centres)) <= 1).all():
-        return None
-    speed = describe([first.split("\\")[0]], [], {})[0]
-    return (speed, centres) if speed.role == "speed" else None
+    return centres if (np.abs(np.diff(centres) % 360 - 360 / len(centres)) <= 1).all() else []
 
 
-def find_matrix(source: Source) -> Matrix | None:
-    found: dict[int, Matrix] = {}
+def find_matrix(source: Source) -> Table | None:
+    """A row for each speed bin, and a column for each sector. Only the column of speeds is described."""
+    found: dict[int, Table] = {}
     for sheet, text in enumerate(source.sheets):
         for (number, line), separator in product(enumerate(head(text)[:100], 1), SEPARATORS[:-1]):
-            if sheet not in found and (header := _header(line, separator)):
-                found[sheet] = text, number, separator, *header
+            if sheet not in found and _sector_centres(line, separator):
+                speed = describe([split(line, separator)[0].split("\\")[0]], [], {})[0]
+                if speed.role == "speed":
+                    *titles, _, body = f"{text}\n".split("\n", number)
+                    found[sheet] = Table([replace(speed, unknown=())], titles, body, number + 1, separator, header=line)
     return first_of(source, found)
 
 
-def read_matrix(matrix: Matrix, options: WindOptions) -> Climate:
-    text, line, separator, speed, centres = matrix
-    lines = text.rstrip(f"\n {separator}").split("\n", line + MOST_BINS)
-    check_limit("rows", len(lines) - line + lines[-1].count("\n"), MOST_BINS)
-    speed = explained_column(replace(speed, unknown=()), lines[: line - 1], options)
+def read_matrix(table: Table, options: WindOptions) -> Climate:
+    table.check_rows(MOST_BINS)
+    speed, separator = explained(table, options).only("speed"), table.separator
     check_understood(speed)
-    rows = {number: split(row, separator) for number, row in enumerate(lines[line:], line + 1)}
+    centres, lines = _sector_centres(table.header, separator), table.body.rstrip(f"\n {separator}").split("\n")
+    rows = {number: split(line, separator) for number, line in enumerate(lines, table.first_line)}
     rows = {number: row for number, row in rows.items() if any(row) and not SUMMARY.match(row[0])}
     decimal = decimal_mark((cell for row in rows.values() for cell in row), separator)
     speeds, shares, ranged = [], [], False

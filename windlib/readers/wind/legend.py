@@ -1,10 +1,10 @@
 """What the options, and the rows above a table, add to the header of its wind columns."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from windlib.errors import InputError
-from windlib.readers.options import DIRECTION_UNIT_NAMES, SPEED_UNIT_NAMES, Options, Point, checked_point
+from windlib.readers.options import DIRECTION_UNIT_NAMES, SPEED_UNIT_NAMES, WindOptions
 from windlib.readers.source import Source, assume, note, quoted, some
 from windlib.readers.tables.cells import Table
 from windlib.readers.tables.columns import TOWARDS, Column
@@ -22,30 +22,6 @@ TITLED_HEIGHT = (
 WIND_HEIGHT = r"(?i)height_(m|ft)|(wind|measurement|reference|anemometer|sensor)\W*height"
 
 
-@dataclass(frozen=True, kw_only=True)
-class WindOptions(Options):
-    near: Point | None = None  # the farm's centre
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.near is not None:
-            checked_point(self.near)
-
-    @property
-    def aim_m(self) -> float | None:
-        """The height to look for, in a file that has several."""
-        return self.wind_height_m or self.hub_height_m
-
-    @property
-    def chosen(self) -> dict[str, str]:
-        named = {"speed": self.speed_column, "direction": self.direction_column}
-        return {role: name for role, name in named.items() if name is not None}
-
-    def factor(self, role: str) -> float | None:
-        """Of the unit that the user gave for the "speed" or the "direction"."""
-        return stated_unit((self.speed_unit if role == "speed" else self.direction_unit) or "", role)[0]
-
-
 def _lines_about(column: Column, kind: str, preamble: list[str]) -> tuple[list[str], bool]:
     """The column's own entry in a legend, or else the titles on its topic; and whether it is the former."""
     lines = [line[:300].replace('"', "").strip("#% \t") for line in preamble]
@@ -60,7 +36,7 @@ def _lines_about(column: Column, kind: str, preamble: list[str]) -> tuple[list[s
     return [line for line in lines if unit_in(words(line), kind) or re.match(r"(?i)units?\b", line)], False
 
 
-def explained_column(column: Column, preamble: list[str], options: WindOptions) -> Column:
+def _explained_column(column: Column, preamble: list[str], options: WindOptions) -> Column:
     kind = "speed" if column.role in SPEEDS else "direction"
     lines, own = _lines_about(column, kind, preamble)
     text = words(" ".join(lines))
@@ -68,7 +44,8 @@ def explained_column(column: Column, preamble: list[str], options: WindOptions) 
         column = replace(column, towards=True)
     if own and column.height_m is None and (found := re.search(r"\b(?:at|op|in) ([\d.,]+ (?:m|ft))\b(?! s\b)", text)):
         column = replace(column, height_m=height_in(found[1]))
-    if given := options.factor(kind):
+    option = options.speed_unit if kind == "speed" else options.direction_unit
+    if given := stated_unit(option or "", kind)[0]:
         return replace(column, unit=given, doubt="")
     stated = {stated_unit(line, kind) for line in lines} - {(None, "")}
     if column.doubt or not stated or (column.unit is not None and not own):
@@ -96,7 +73,7 @@ def explained(table: Table, options: WindOptions) -> Table:
         table = replace(table, columns=columns)
     measured = table.all("speed", "weibull_a") or table.all(*SPEEDS)
     wind = {column.index for column in (*measured, *table.all(*HEADINGS))}
-    columns = [explained_column(c, table.preamble, options) if c.index in wind else c for c in table.columns]
+    columns = [_explained_column(c, table.preamble, options) if c.index in wind else c for c in table.columns]
     # Where the gusts are in knots, a mean without a unit is hardly in m/s.
     others = [c.name for c in table.all(None) if re.search(rf"gust|wind|{TOPICS['speed']}", words(c.name))]
     if hint := next((name for name in others if stated_unit(name, "speed")[0] not in (None, 1)), None):
@@ -135,7 +112,7 @@ def stated_height(source: Source, table: Table) -> float | None:
         return found[-1] or None
     if known and known.usual_height_m:
         usual = f"{known.name} states no height for its wind"
-        if known.publisher is not None and re.search(known.publisher, words(" ".join(table.preamble))):
+        if not known.height_varies and re.search(known.publisher, words(" ".join(table.preamble))):
             assume(f"{usual}; taking the format's usual {known.usual_height_m:g} m (--wind-height)", 0.2)
             return known.usual_height_m
         assume(f"{usual}, but it is rarely a hub's, and most often {known.usual_height_m:g} m; give --wind-height", 1)

@@ -9,12 +9,12 @@ import pandas as pd
 
 from windlib.errors import InputError
 from windlib.readers.containers import MEGABYTE
+from windlib.readers.options import WindOptions
 from windlib.readers.source import MOST_MEGABYTES, Source, assume, check_limit, note, quoted, some
 from windlib.readers.tables.cells import WIND_ROLES, Table
 from windlib.readers.tables.columns import COMPONENTS, Column, describe, on_pressure_levels, parted, role_of
-from windlib.readers.tables.only import selected
+from windlib.readers.tables.only import check_columns, selected
 from windlib.readers.tables.units import height_in, unit_in, words
-from windlib.readers.wind.legend import WindOptions
 from windlib.readers.wind.records import FLAG, nearest_point
 
 MOST_VALUES = 50_000_000  # that are read: of the positions, and of the wind at one point
@@ -28,8 +28,7 @@ PACKING = {"scale_factor", "add_offset"}
 ALONG_GRID = ("x_wind", "grid_eastward_wind")
 
 
-def netcdf_table(source: Source, options: WindOptions) -> tuple[Table, list[str]]:
-    """Also the further dimensions, such as an ensemble's members, of which one value was taken."""
+def netcdf_table(source: Source, options: WindOptions) -> Table:
     import netCDF4  # slow to import, and rarely needed
     import xarray
 
@@ -104,12 +103,12 @@ def _wind(data: Any, options: WindOptions) -> tuple[list[Column], Any]:
     return wind, time
 
 
-def _table(data: Any, options: WindOptions) -> tuple[Table, list[str]]:
+def _table(data: Any, options: WindOptions) -> Table:
     wind, time = _wind(data, options)
     data = data.isel(_point(data, time.dims[0], options))
     check_limit("values at one point", sum(data[column.name].size for column in wind) + time.size, MOST_VALUES)
     found = []
-    dimensions: dict[str, int] = {}
+    dimensions: dict[str, int] = {}  # such as an ensemble's members, of which --only takes one
     for column in wind:
         level, picks = _other_axes(data[column.name], column, time.dims[0], options)
         found += _by_height(data, column, time.dims[0], level, picks)
@@ -122,7 +121,8 @@ def _table(data: Any, options: WindOptions) -> tuple[Table, list[str]]:
     cells = pd.DataFrame({index: pd.Series(values, dtype=values.dtype) for index, (_, values) in enumerate(found)})
     cells.index += 1
     columns = [replace(column, index=index) for index, (column, _) in enumerate(found)]
-    return Table(columns, [], "", 1, ",", given=cells), list(dimensions)
+    check_columns([*dimensions, *(column.name for column in columns)], options.only)
+    return Table(columns, [], "", 1, ",", given=cells)
 
 
 def _point(data: Any, time: str, options: WindOptions) -> dict[str, int]:

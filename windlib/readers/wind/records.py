@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from windlib.errors import Floats, InputError
+from windlib.readers.options import WindOptions
 from windlib.readers.source import Source, assume, note, plain, quoted, some
 from windlib.readers.tables.cells import NO_BEARING, TIME_ROLES, WIND_ROLES, Table, split
 from windlib.readers.tables.columns import Column, component_of, parted, role_of
@@ -17,8 +18,7 @@ from windlib.readers.tables.dates import record_days
 from windlib.readers.tables.find import find_table
 from windlib.readers.tables.only import asked_for, selected
 from windlib.readers.tables.units import height_in, words
-from windlib.readers.wind.checks import energy_change, some_speeds
-from windlib.readers.wind.legend import WindOptions
+from windlib.readers.wind.sensors import power_share, valid_speeds
 
 BAD = r"bad|invalid|err(or|oneous)?|suspect|ic(e|ed|ing)|frozen|fail(ed)?|faulty?|(reject|disabl|exclud|flagg)(e|ed)?"
 BROKEN = r"non ?functional|(outside|out of) (valid )?range"  # as in the CF conventions' example of flags
@@ -45,6 +45,13 @@ def sound_records(table: Table, options: WindOptions) -> Table:
         _check_one_station(table, options.date_order)
         table = _one_run(table)
     return _without_flagged(table)
+
+
+def _some_speeds(table: Table, columns: list[Column]) -> Floats:
+    """From the first anemometer among `columns`, or else the table's first: enough to compare groups of records."""
+    column = next((column for column in (*columns, *table.columns) if column.role == "speed"), None)
+    parts = [column] if column else [c for role in ("eastward", "northward", "weibull_a") for c in table.all(role)[:1]]
+    return valid_speeds(np.hypot.reduce([table.numbers(part) for part in parts]))
 
 
 def _with_codes(table: Table, only: tuple[str, ...]) -> Table:
@@ -121,13 +128,14 @@ def _weigh(table: Table, column: Column, codes: pd.Series, about: list[Column]) 
     """What it would change to use only the records with the commonest code."""
     if codes.nunique() < 2 or (column.role == "code" and codes.nunique() > MOST_CODES):
         return
-    speeds = some_speeds(table, about)
+    speeds = _some_speeds(table, about)
     groups = pd.Series(speeds).dropna().groupby(codes.to_numpy()[np.isfinite(speeds)]).agg(["count", "mean", "std"])
     if len(groups) < 2:
         return
     groups = groups.sort_values("count", ascending=False, kind="stable")
     usual, gap = groups.iloc[0], (groups["mean"] - groups["mean"].iloc[0]).abs()
-    change = energy_change(speeds, speeds[codes == usual.name])
+    before, after = (float(np.nanmean(power_share(used))) for used in (speeds, speeds[codes == usual.name]))
+    change = (after - before) / max(before, 0.01)
     stuck = (groups["std"] < 0.1 * groups["std"].max()) & (groups["mean"] > 0)
     apart = gap > APART * usual["mean"]
     shown = ", ".join(f"{quoted(code)} ({count} at {mean:.1f} m/s)" for code, count, mean, _ in groups[:6].itertuples())
@@ -212,7 +220,7 @@ def _check_one_station(table: Table, date_order: str | None) -> None:
         if len(distinct) < 2 or "" in distinct or len(distinct) > max(len(names) / 2, 2):  # or a number for each record
             continue
         several = f"column {quoted(column.name)} holds the records of {some(distinct)}"
-        means, in_turn = pd.Series(some_speeds(table, table.columns)).groupby(names.to_numpy()).mean(), False
+        means, in_turn = pd.Series(_some_speeds(table, [])).groupby(names.to_numpy()).mean(), False
         with suppress(InputError):
             if (days := record_days(table, date_order)) is not None:
                 in_turn = (names.groupby(days.view(np.int64)).nunique() > 1).mean() < 0.1
@@ -243,7 +251,7 @@ def _one_run(table: Table) -> Table:
 def _without_repeats(table: Table, times: pd.DataFrame, labels: list[Column], has_clock: bool) -> Table:
     """A time that comes again with the same wind is a copy. With another wind, it is another place."""
     moment = times.groupby(list(times), sort=False, dropna=False).ngroup().to_numpy()
-    again, speeds = pd.Series(moment).duplicated().to_numpy(), pd.Series(some_speeds(table, table.columns))
+    again, speeds = pd.Series(moment).duplicated().to_numpy(), pd.Series(_some_speeds(table, []))
     if again.mean() <= FEW_REPEATS:
         return table
     repeats = f"{again.sum()} of {len(again)} times come again, the first on line {times.index[again][0]}"

@@ -1,5 +1,6 @@
-"""Choosing the anemometer and the vane. Where the header leaves a choice that matters, the user makes it."""
+"""Checking and choosing the anemometer and the vane. Where a choice matters and is open, the user makes it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,17 +9,36 @@ import numpy as np
 import pandas as pd
 
 from windlib.errors import Floats, InputError
+from windlib.readers.options import SPEED_UNIT_NAMES, WindOptions
 from windlib.readers.source import assume, note, quoted, some
 from windlib.readers.tables.cells import Table
 from windlib.readers.tables.columns import COMPONENTS, Column
-from windlib.readers.wind import checks
-from windlib.readers.wind.checks import FASTEST_MS, USUAL_SHEAR
-from windlib.readers.wind.legend import WindOptions, check_understood
+from windlib.readers.tables.units import SPEEDS
+from windlib.readers.wind.legend import check_understood
 
+FASTEST_MS = 75.0  # above any mean wind, and below the fill values 99, 999 and 9999
+USUAL_MEAN_MS = (1.5, 14.0)  # the windiest farms have about 12 m/s
+USUAL_SHEAR = (0.0, 0.5)
+GALE_MS, STORM_MS = 20.0, 30.0
+LONG = 500  # records: enough to span more than one spell of weather
+SAMPLE = 20_000
+CORNER_DEG = 30  # to either side
 FULL = 0.95  # of the values that the fullest sensor has
 SLACK_DEG = 0.03  # π, rounded to three places, passes 180°
 NEGATIVE_FILLS = (-1, -9, -99, -99.9, -99.99)
 ALIKE = 0.06  # the gap between two sound sensors on one mast: 3% in speed, or 10°
+
+Profile = dict[float, Floats]  # the speeds at each known height
+
+
+def valid_speeds(speeds_ms: Floats) -> Floats:
+    """With NaN for fill values."""
+    return np.where((speeds_ms >= 0) & (speeds_ms <= FASTEST_MS), speeds_ms, np.nan)
+
+
+def power_share(speeds_ms: Floats) -> Floats:
+    """Of a usual turbine's rated power, to say how much a doubt matters."""
+    return (np.clip(speeds_ms, 3, 11) ** 3 - 27) / (11**3 - 27)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +51,7 @@ class Sensor:
         """NaN where there is no valid value."""
         values = self.written
         if self.column.role == "speed":
-            return checks.valid_speeds(values)
+            return valid_speeds(values)
         # Some vanes run from −180° to 180°; beside larger angles, one or two negative values are fill values.
         negative = pd.unique(values[(values < 0) & (values >= -180 - SLACK_DEG)])
         unsigned = ((values > 180 + SLACK_DEG) & (values <= 360)).any() or np.isin(negative, NEGATIVE_FILLS).all()
@@ -41,6 +61,19 @@ class Sensor:
     @cached_property
     def count(self) -> int:
         return int(np.isfinite(self.values).sum())
+
+    @cached_property
+    def sample(self) -> Floats:
+        """With values out of range, but without fill values: those are nines, or huge, or out of range and repeated."""
+        values = self.written[np.isfinite(self.written)]
+        values = values[:: len(values) // SAMPLE + 1]
+        distinct, counts = np.unique(values, return_counts=True)
+        in_file = np.abs(distinct / (self.column.unit or 1))
+        nines = np.array([n > 98 and bool(re.fullmatch(r"99+0?(\.9+)?", f"{n:.6g}")) for n in in_file], bool)
+        outside = np.abs(distinct) > (FASTEST_MS if self.column.role in SPEEDS else 360)
+        repeated = counts > max(len(values) / 3, 4)
+        fills = (nines & (outside | (distinct == distinct[-1:]))) | (in_file > 5000) | (outside & repeated)
+        return values[~np.isin(values, distinct[fills])]
 
     def gap_to(self, other: "Sensor") -> float:
         """Roughly the share of the energy that hangs on which of the two is right."""
@@ -60,6 +93,68 @@ class Sensor:
         return bool(pair.corr(min_periods=20).iloc[0, 1] < 0.7)
 
 
+def check_speeds(anemometer: Sensor) -> None:
+    """Before records out of range are dropped, which would hide a wrong unit."""
+    column, speeds_ms = anemometer.column, anemometer.sample[anemometer.sample >= 0]
+    windiest_ms = USUAL_MEAN_MS[1] * (min(column.height_m or 100, 100) / 100) ** 0.1
+    unlabelled_ms = windiest_ms if len(speeds_ms) >= LONG else GALE_MS
+    most_ms = STORM_MS if column.unit else unlabelled_ms
+    if len(pd.unique(speeds_ms)) > 3 and (typical_ms := np.median(speeds_ms)) > most_ms:
+        raise InputError(
+            f"half of column {quoted(column.name)} is above {typical_ms:.3g} m/s, which is no wind climate; give its "
+            f"true unit with --speed-unit ({', '.join(SPEED_UNIT_NAMES)}), or the wind's column with --speed-column"
+        )
+
+
+def _looks_relative(vane: Sensor, on_turbine: bool) -> bool:
+    """A vane on a nacelle stays near zero, on both sides. So do signed radians, which `check_directions` refuses."""
+    aside = (vane.sample + 180) % 360 - 180
+    both_sides = min(len(pd.unique(aside[aside < 0])), len(pd.unique(aside[aside > 0]))) > 1
+    signed = len(pd.unique(vane.sample[vane.sample < 0])) > 1
+    in_degrees = vane.column.unit is not None or bool((np.abs(vane.written) > 3.15).any())
+    return both_sides and (on_turbine or (signed and in_degrees)) and (np.abs(aside) < CORNER_DEG).mean() > 0.7
+
+
+def check_directions(vane: Sensor, recorded: bool = True) -> None:
+    """Radians, tens of degrees and sector numbers all leave most of the compass empty.
+
+    Directions that were chosen, not `recorded`, may well do so too.
+    """
+    values, name = vane.sample, quoted(vane.column.name)
+    distinct = pd.unique(values)
+    if len(distinct) < 3:
+        return
+    if len(pd.unique(values[values > 360])) > 2 and (values > 370).mean() > 0.25:
+        raise InputError(
+            f"column {name} runs to {values.max():g}°; for tenths of a degree, give --direction-unit tenths"
+        )
+    top, whole = np.abs(values).max(), (values == np.rint(values)).all()
+    if top > 36:
+        return
+    radians = top < 6.3 and not whole
+    counted = whole and len(distinct) == top + (0 in distinct) and len(distinct) in (8, 12, 16, 36)
+    unit, meaning = ("radians", "radians") if radians else ("tens", "tens of degrees")
+    suspect = f"column {name} never passes {top:.3g}°; if it is in {meaning}, give --direction-unit {unit}"
+    if values.min() < 0:
+        suspect += "; if it is relative to a nacelle, name the wind's own with --direction-column"
+    whole_compass = counted or (len(distinct) >= 8 and (radians or top >= 35))
+    if (vane.column.unit is None and (recorded or whole_compass)) or (recorded and len(values) >= 50):
+        raise InputError(f"{suspect}; sector numbers must be converted; if it is right, give --direction-unit degrees")
+    assume(suspect, 0.1)
+
+
+def _check_rose(vane: Sensor) -> None:
+    if vane.count < LONG:
+        return
+    angles = np.radians(vane.values[np.isfinite(vane.values)][:: vane.count // SAMPLE + 1])
+    mean = np.angle(np.exp(1j * angles).sum())
+    if (np.cos(angles - mean) > np.cos(np.radians(CORNER_DEG))).mean() > 0.9:
+        assume(
+            f"nearly all the wind comes from within {CORNER_DEG}° of {np.degrees(mean) % 360:.0f}°, as from a vane "
+            "that is stuck or turns with a nacelle; check the column (--direction-column)"
+        )
+
+
 def _names(sensors: Iterable[Sensor]) -> str:
     return some((sensor.column.name for sensor in sensors), 5)
 
@@ -70,52 +165,60 @@ def _origin(sensor: Sensor, unit: str) -> str:
 
 
 def _candidates(table: Table, role: str) -> list[Sensor]:
-    if table.first(role):
+    """Failing a column of their own, speeds and directions come from the first u and v at each height."""
+    if table.first(role) or not all(map(table.first, COMPONENTS)):
         return [Sensor(column, table.numbers(column)) for column in table.all(role)]
-    if not all(map(table.first, COMPONENTS)):
-        return []
     note(f"the {role} comes from u and v, taken as the wind towards the east and the north (--{role}-column)")
-    return _from_components(table, role)
+    by_name = sorted(table.all(*COMPONENTS), key=lambda column: column.name.lower(), reverse=True)
+    easts, norths = ({c.height_m: c for c in by_name if c.role == component} for component in COMPONENTS)
+    found = []
+    for east, north in ((easts[height_m], norths[height_m]) for height_m in easts if height_m in norths):
+        u_ms, v_ms = table.numbers(east), table.numbers(north)
+        column = replace(east, name=f"{east.name}, {north.name}", role=role, doubt=east.doubt or north.doubt)
+        values = np.hypot(u_ms, v_ms)  # too high where either is a fill value
+        if role == "direction":
+            column = replace(column, unit=1.0, doubt="")
+            values = np.where(values <= FASTEST_MS, np.degrees(np.arctan2(-u_ms, -v_ms)) % 360, np.nan)
+        found.append(Sensor(column, values))
+    if not found:
+        raise InputError("the u and v columns name different heights; a wind needs both at one height")
+    return found
 
 
-def _by_height(candidates: list[Sensor], role: str) -> list[list[Sensor]]:
+def _by_height(candidates: list[Sensor], role: str) -> dict[float | None, list[Sensor]]:
     """At each height, the plainest name first, unless it has many more gaps than another; then by name."""
     sensors = [sensor for sensor in candidates if not sensor.column.doubt]
-    if len(sensors) < len(candidates):
-        unclear = [sensor for sensor in candidates if sensor.column.doubt]
+    if unclear := [sensor for sensor in candidates if sensor.column.doubt]:
         if not sensors:
             check_understood(unclear[0].column)
         assume(f"left out {_names(unclear)}, whose unit is not clear (--{role}-column and --{role}-unit)")
     most = max(sensor.count for sensor in sensors)
     if not most:
-        (checks.check_speeds if role == "speed" else checks.check_directions)(sensors[0].written, sensors[0].column)
+        (check_speeds if role == "speed" else check_directions)(sensors[0])
         raise InputError(f"column {quoted(sensors[0].column.name)} holds no valid wind {role}; see --{role}-column")
     sensors.sort(key=lambda sensor: (_rank(sensor), -min(sensor.count, FULL * most), sensor.column.name.lower()))
     groups: dict[float | None, list[Sensor]] = {}
     for sensor in sensors:
         if sensor.count >= most / 2:
             groups.setdefault(sensor.column.height_m, []).append(sensor)
-    return list(groups.values())
+    return groups
 
 
 def _rank(sensor: Sensor) -> tuple[bool, bool]:
     return bool(sensor.column.unknown), sensor.column.tagged and sensor.column.height_m is None
 
 
-def _choose(groups: list[list[Sensor]], height_m: float | None, role: str) -> Sensor:
-    """The sensor nearest the height, or else the highest. One of unknown height comes last."""
-
-    def distance(group: list[Sensor]) -> tuple[float, float]:
-        own = group[0].column.height_m
-        return (np.inf, 0) if own is None else (abs(own - height_m) if height_m else 0, -own)
-
-    chosen, *others = min(groups, key=distance)
-    if chosen.column.height_m is not None:
-        others += [sensor for group in groups for sensor in group if sensor.column.height_m is None]
+def _choose(groups: dict[float | None, list[Sensor]], aim_m: float | None, role: str) -> Sensor:
+    """The sensor nearest `aim_m`, or else the highest. One of unknown height comes last, but is a rival to all."""
+    highest_first = sorted((height_m for height_m in groups if height_m is not None), reverse=True)
+    nearest_m = min(highest_first, key=lambda height_m: abs(height_m - aim_m) if aim_m else 0, default=None)
+    chosen, *others = groups[nearest_m]
+    if nearest_m is not None:
+        others += groups.get(None, [])
     gaps = {sensor: chosen.gap_to(sensor) for sensor in others}
     twins = [sensor for sensor in others if _rank(sensor) == _rank(chosen)]
     # Twin booms at one stated height measure the same wind. Of other rivals nothing is known.
-    on_one_mast = chosen.column.height_m is not None and not chosen.column.unknown
+    on_one_mast = nearest_m is not None and not chosen.column.unknown
     if rivals := [s for s in twins if (chosen.is_elsewhere(s) if on_one_mast else gaps[s] > ALIKE)]:
         same = any(sensor.column.name == chosen.column.name for sensor in rivals)
         advice = f"put each one's height in its name, as in '{role} 80 m'" if same else f"choose with --{role}-column"
@@ -129,18 +232,18 @@ def _choose(groups: list[list[Sensor]], height_m: float | None, role: str) -> Se
     return chosen
 
 
-def choose_speed(table: Table, aim_m: float | None) -> tuple[Sensor, list[Sensor]]:
-    """The anemometer nearest `aim_m`, and one for each known height."""
+def choose_speed(table: Table, aim_m: float | None) -> tuple[Sensor, Profile]:
+    """The anemometer nearest `aim_m`, and the speeds of one at each known height."""
     if not (candidates := _candidates(table, "speed")):
         raise InputError("Weibull parameters by date are not read; give one row for each sector")
     groups = _by_height(candidates, "speed")
     chosen = _choose(groups, aim_m, "speed")
-    checks.check_speeds(chosen.written, chosen.column)
+    check_speeds(chosen)
     name, others = quoted(chosen.column.name), len(candidates) - 1
     note(_origin(chosen, "m/s") + (f" ({others} more to choose from)" if others else ""))
     if chosen.count > 100 and np.nanmax(chosen.values) == np.nanmin(chosen.values):
         assume(f"column {name} never changes, as if the sensor were stuck; using it all the same (--speed-column)", 1)
-    return chosen, [group[0] for group in groups if group[0].column.height_m]
+    return chosen, {height_m: group[0].values for height_m, group in groups.items() if height_m}
 
 
 def choose_direction(table: Table, height_m: float | None, options: WindOptions) -> Sensor | None:
@@ -148,8 +251,7 @@ def choose_direction(table: Table, height_m: float | None, options: WindOptions)
     vanes, nacelle = _candidates(table, "direction"), table.first("nacelle")
     turning = [Sensor(column, table.numbers(column)) for column in table.all("relative")]
     if not (options.direction_unit == "degrees" and len(vanes) == 1):
-        in_degrees = [vane for vane in vanes if nacelle or _in_degrees(vane)]
-        turning += [vane for vane in in_degrees if checks.looks_relative(vane.written, vane.column, bool(nacelle))]
+        turning += [vane for vane in vanes if _looks_relative(vane, bool(nacelle))]
         vanes = [vane for vane in vanes if vane not in turning]
     if not vanes and nacelle:
         heading = Sensor(replace(nacelle, role="direction"), table.numbers(nacelle))
@@ -166,28 +268,22 @@ def choose_direction(table: Table, height_m: float | None, options: WindOptions)
         return None
     vane = _choose(_by_height(vanes, "direction"), height_m, "direction")
     if not options.direction_unit:
-        checks.check_directions(vane.written, vane.column)
-    checks.check_rose(vane.values)
+        check_directions(vane)
+    _check_rose(vane)
     note(_origin(vane, "degrees"))
     return vane
 
 
-def _in_degrees(vane: Sensor) -> bool:
-    """Signed radians also stay near zero, and are for `check_directions` to refuse."""
-    return vane.column.unit is not None or bool((np.abs(vane.written) > 3.15).any())
-
-
-def estimate_shear(sensors: list[Sensor]) -> float | None:
+def estimate_shear(profile: Profile) -> float | None:
     """The power law through the mean speeds, over the records that all heights have."""
-    if len(sensors) < 2:
+    if len(profile) < 2:
         return None
-    speeds = np.array([sensor.values for sensor in sensors])
+    speeds = np.array(list(profile.values()))
     speeds = speeds[:, np.isfinite(speeds).all(axis=0)]
     if not speeds.size or not speeds.any(axis=1).all():
         return None
-    heights = np.array([sensor.column.height_m for sensor in sensors])
-    shear = float(np.polyfit(np.log(heights), np.log(speeds.mean(axis=1)), 1)[0])
-    fit = f"the mean speeds at {', '.join(f'{height:g}' for height in sorted(heights))} m give a shear of {shear:.3f}"
+    shear = float(np.polyfit(np.log(list(profile)), np.log(speeds.mean(axis=1)), 1)[0])
+    fit = f"the mean speeds at {', '.join(f'{height:g}' for height in sorted(profile))} m give a shear of {shear:.3f}"
     if abs(shear) > 1:
         assume(f"{fit}, which cannot be right and is not used (--shear)")
         return None
@@ -196,17 +292,16 @@ def estimate_shear(sensors: list[Sensor]) -> float | None:
     return shear
 
 
-def between_levels(chosen: Sensor, sensors: list[Sensor], height_m: float | None) -> tuple[Floats, float] | None:
+def between_levels(chosen: Sensor, levels: Profile, height_m: float | None) -> tuple[Floats, float] | None:
     """Speeds at the chosen level, and a shear, that together give the wind between the two levels around a hub.
 
     So the energy does not jump where a rising hub comes nearer to the next level.
     """
-    levels = {sensor.column.height_m or 0.0: sensor for sensor in sensors}
     if not (height_m and chosen.column.height_m and min(levels) < height_m < max(levels)) or height_m in levels:
         return None
     low_m = max(level for level in levels if level < height_m)
     high_m = min(level for level in levels if level > height_m)
-    low, high = levels[low_m].values, levels[high_m].values
+    low, high = levels[low_m], levels[high_m]
     both = np.isfinite(low + high)
     if not (low[both].any() and high[both].any()):
         return None
@@ -216,21 +311,3 @@ def between_levels(chosen: Sensor, sensors: list[Sensor], height_m: float | None
     note(f"the wind at {height_m:g} m is interpolated between {low_m:g} and {high_m:g} m, with a shear of {shear:.3f}")
     low, high = (values * (chosen.column.height_m / level) ** shear for values, level in ((low, low_m), (high, high_m)))
     return np.where(both, low + share * (high - low), chosen.values), float(shear)
-
-
-def _from_components(table: Table, role: str) -> list[Sensor]:
-    """From the first u and v at each height. Where one is a fill value, the speed is too high and the direction NaN."""
-    by_name = sorted(table.all(*COMPONENTS), key=lambda column: column.name.lower(), reverse=True)
-    easts, norths = ({c.height_m: c for c in by_name if c.role == component} for component in COMPONENTS)
-    found = []
-    for east, north in ((easts[height_m], norths[height_m]) for height_m in easts if height_m in norths):
-        u_ms, v_ms = table.numbers(east), table.numbers(north)
-        column = replace(east, name=f"{east.name}, {north.name}", role=role, doubt=east.doubt or north.doubt)
-        values = np.hypot(u_ms, v_ms)
-        if role == "direction":
-            column = replace(column, unit=1.0, doubt="")
-            values = np.where(values <= FASTEST_MS, np.degrees(np.arctan2(-u_ms, -v_ms)) % 360, np.nan)
-        found.append(Sensor(column, values))
-    if not found:
-        raise InputError("the u and v columns name different heights; a wind needs both at one height")
-    return found

@@ -9,14 +9,15 @@ import pandas as pd
 from windlib.errors import Floats, InputError
 from windlib.model.climate import MOST_TURBULENCE, Climate
 from windlib.model.turbine import STANDARD_AIR_DENSITY
+from windlib.readers.options import WindOptions
 from windlib.readers.source import Source, assume, note, quoted, some
 from windlib.readers.tables.cells import TIME_ROLES, WIND_ROLES, Table
 from windlib.readers.tables.columns import Column
 from windlib.readers.tables.dates import record_days
 from windlib.readers.tables.units import words
-from windlib.readers.wind.checks import LONG, power_share
-from windlib.readers.wind.legend import WindOptions, stated_height
-from windlib.readers.wind.sensors import Sensor, between_levels, choose_direction, choose_speed, estimate_shear
+from windlib.readers.wind import sensors
+from windlib.readers.wind.legend import stated_height
+from windlib.readers.wind.sensors import LONG, Sensor, power_share
 
 CALM_MS = 0.5  # a vane may report nothing below it
 UNKNOWN_WORD = r"(?i)^(?!nan|null|none|miss|inf|err)[^\W\d]{3}"
@@ -28,13 +29,13 @@ USED += ("unit", "nacelle", "relative", "turbulence", "density", "probability")
 
 
 def from_series(source: Source, table: Table, options: WindOptions) -> Climate:
-    sensor, profile = choose_speed(table, options.aim_m)
+    sensor, profile = sensors.choose_speed(table, options.wind_height_m or options.hub_height_m)
     height_m, speeds, shear = sensor.column.height_m, sensor.values, None
     if options.shear is None:
-        between = None if options.wind_height_m else between_levels(sensor, profile, options.hub_height_m)
-        speeds, shear = between or (speeds, estimate_shear(profile))
+        between = None if options.wind_height_m else sensors.between_levels(sensor, profile, options.hub_height_m)
+        speeds, shear = between or (speeds, sensors.estimate_shear(profile))
     directions = None
-    if vane := choose_direction(table, sensor.column.height_m, options):
+    if vane := sensors.choose_direction(table, height_m, options):
         speeds, directions = _with_calms(table, speeds, vane)
     elif options.uniform_rose:
         assume("there is no direction column; wakes need one, or --uniform-rose to take all directions as equal")
@@ -89,7 +90,7 @@ def _whole_rows(table: Table) -> np.ndarray | bool:
     return (cells.notna() & (cells != "")).to_numpy() if last.mean() > 0.5 else True
 
 
-def _weights(table: Table, kept: np.ndarray) -> Floats | None:
+def _weights(table: Table, kept: np.ndarray) -> Floats:
     """Beside dates, a frequency may be the grid's and 'hours' the time of day."""
     for column in table.all("probability"):
         if re.fullmatch(r"(state )?weights?|prob(ability)?( percent)?", words(column.name)):
@@ -100,14 +101,13 @@ def _weights(table: Table, kept: np.ndarray) -> Floats | None:
             return weights
         if re.fullmatch(r"(freq\w*|occurrences?|share|counts?|hours|f|percent)( \w+)?", words(column.name)):
             assume(f"column {quoted(column.name)} is not used; if it weights the records, call it weight")
-    return None
+    return np.ones(kept.sum())
 
 
 def with_air(
-    climate: Climate, table: Table, rows: np.ndarray, speeds_ms: Floats, weights: Floats | None, options: WindOptions
+    climate: Climate, table: Table, rows: np.ndarray, speeds_ms: Floats, weights: Floats, options: WindOptions
 ) -> Climate:
     """Takes the mean turbulence of the table's `rows`, and tells of an air density, which is the turbine's to use."""
-    weights = np.ones(len(speeds_ms)) if weights is None else weights
 
     def mean(values: Floats, valid: np.ndarray) -> float | None:
         return float(np.average(values[valid], weights=weights[valid])) if weights[valid].any() else None

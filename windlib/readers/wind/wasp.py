@@ -7,8 +7,8 @@ from scipy.special import gamma
 
 from windlib.errors import Floats, InputError, check_number, check_positive
 from windlib.model.climate import Climate, as_probability
+from windlib.readers.options import WindOptions
 from windlib.readers.source import assume, check_limit, note, quoted
-from windlib.readers.wind.legend import WindOptions
 
 MOST_LINES = 5000
 WATER_M = 0.0002  # the roughness length that WAsP writes as 0
