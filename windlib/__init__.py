@@ -32,7 +32,7 @@ _LAZY = {
     "read_plant": "windlib.readers.plants.plant",
     "read_site": "windlib.readers.maps.places",
     "read_turbine": "windlib.readers.turbines.turbine",
-    "write_plant": "windlib.readers.export",
+    "write_plant": "windlib.readers.plants.plant",
 }
 
 __all__ = [

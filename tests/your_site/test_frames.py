@@ -9,7 +9,7 @@ from pytest import approx
 import windlib as wl
 from windlib.model.north import centred_frame, in_frame
 from windlib.readers.export import layout_csv
-from windlib.readers.maps.shapes import MOST_VERTICES
+from windlib.readers.maps.frames import MOST_VERTICES
 
 EARTH = pyproj.Geod(ellps="WGS84")
 TURBINE = wl.Turbine(100, 100, wl.Curve.table([3, 13, 25], [0, 2000, 2000]), 0.8)

@@ -115,6 +115,7 @@ def test_a_point_above_the_ground_may_be_a_hub(write, said):
     [
         ("a.kml", kml("<NetworkLink><Link><href>other.kml</href></Link></NetworkLink>"), "holds only a link"),
         ("a.kml", kml(), "no points, lines or polygons"),
+        ("a.xml", kml(), "no points, lines or polygons"),
         ("a.kml", kml(mark("A", "<Polygon/>")), "feature 1"),
         ("a.kml", kml(mark("A", "<Point><coordinates>8,01,54,02</coordinates></Point>")), "a decimal point"),
         ("a.kml", kml(mark("A", polygon(LEASE)))[:-9], "not valid XML"),
@@ -122,7 +123,7 @@ def test_a_point_above_the_ground_may_be_a_hub(write, said):
         ("a.gpkg", "<OGRVRTDataSource/>", "not what a .gpkg file holds"),
         ("a.zip", zipped({"a.shp": "<OGRVRTDataSource/>"}), "not what a .shp file holds"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_faulty_map_is_named(write, name, content, message):
     with pytest.raises(InputError, match=message):

@@ -5,7 +5,7 @@ from pytest import approx
 
 from windlib import InputError, read_layout, read_site
 from windlib.readers import source
-from windlib.readers.maps import places, shapes
+from windlib.readers.maps import frames, places
 
 L_SHAPE = [(0, 0), (1000, 0), (1000, 400), (400, 400), (400, 1000), (0, 1000)]
 HOLE = [(100, 100), (300, 100), (300, 300), (100, 300)]
@@ -143,7 +143,7 @@ def test_a_fault_is_named(write, read, content, message):
 
 
 def test_size_and_vertex_limits(write, monkeypatch):
-    monkeypatch.setattr(shapes, "MOST_VERTICES", 5)
+    monkeypatch.setattr(frames, "MOST_VERTICES", 5)
     with pytest.raises(InputError, match="6 vertices"):
         read_site(write("x,y\n" + rows(L_SHAPE)))
     with (path := write("", "huge.geojson")).open("wb") as file:

@@ -1,4 +1,4 @@
-"""JSON, XML and YAML, with limits on nesting and expansion. Nothing in a document is run or fetched."""
+"""JSON, XML and YAML, and their entries. Nesting and expansion are limited, and nothing is run or fetched."""
 
 import io
 import json
@@ -12,7 +12,7 @@ import yaml
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from windlib.errors import InputError
+from windlib.errors import Floats, InputError, finite_array
 from windlib.readers.source import Source, check_limit, opened, quoted, touched
 
 MOST_LEVELS = 50
@@ -56,7 +56,7 @@ class _Expansion:
     """Loads one YAML file and those it includes, counting what they expand to."""
 
     def __init__(self, files: list[Path]) -> None:
-        self.values, self.includes, self.files = 0, 0, files
+        self.values, self.files = 0, files
 
     def load(self, source: Source, level: int = 0) -> Any:
         class Loader(SafeLoader):
@@ -91,8 +91,7 @@ class _Expansion:
             check_limit("values, with aliases expanded,", self.values, MOST_VALUES)
 
     def _include(self, path: Path, level: int) -> Any:
-        self.includes += 1
-        check_limit("included files", self.includes, MOST_INCLUDES)
+        check_limit("included files", len(self.files) + 1, MOST_INCLUDES)
         check_limit("levels of !include", level + 1, MOST_INCLUDE_LEVELS)
         if path.suffix.lower() not in (".yaml", ".yml", ".nc"):
             raise InputError(f"!include needs a local .yaml or .nc file, and {quoted(path.name)} is not one")
@@ -120,3 +119,28 @@ class _Expansion:
 def load_yaml(source: Source, included: list[Path] | None = None) -> Any:
     """Scalars stay text. Each file that is included is added to `included`."""
     return _Expansion([] if included is None else included).load(source)
+
+
+def need(mapping: Any, key: str) -> Any:
+    if not isinstance(mapping, dict) or mapping.get(key) is None:
+        raise InputError(f"found no '{key}' where the format has it")
+    return mapping[key]
+
+
+def section(mapping: Any, *keys: str) -> dict[str, Any]:
+    for key in keys:
+        mapping = mapping.get(key) if isinstance(mapping, dict) else None
+    return mapping if isinstance(mapping, dict) else {}
+
+
+def array(mapping: Any, key: str, dimensions: int = 1) -> Floats:
+    entry = need(mapping, key)
+    return finite_array(key, need(entry, "data") if isinstance(entry, dict) else entry, dimensions)
+
+
+def number(mapping: Any, key: str, default: float | None = None) -> float:
+    return default if default is not None and key not in mapping else float(array(mapping, key)[0])
+
+
+def listed(entry: Any) -> list[Any]:
+    return entry if isinstance(entry, list) else [] if entry is None else [entry]

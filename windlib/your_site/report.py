@@ -14,8 +14,8 @@ import jinja2
 from windlib.errors import InputError, assume
 from windlib.files import make_way, own_checksum, set_aside, write_whole
 from windlib.plots.style import png_bytes
-from windlib.readers.export import layout_csv, layout_geojson, plant_yaml
-from windlib.readers.plants.plant import Plant
+from windlib.readers.export import layout_csv, layout_geojson
+from windlib.readers.plants.plant import Plant, plant_yaml
 from windlib.readers.source import log
 from windlib.version import __version__
 from windlib.your_site import figures, results

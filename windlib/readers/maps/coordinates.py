@@ -9,9 +9,8 @@ import shapely
 
 from windlib.errors import Floats, InputError
 from windlib.readers.maps.features import EXCLUSION
-from windlib.readers.maps.frames import LONGITUDE_LATITUDE, named_in
+from windlib.readers.maps.frames import LONGITUDE_LATITUDE, MOST_TURBINES, MOST_VERTICES, Drawing, Shape, named_in, ring
 from windlib.readers.maps.registers import MISSING, filled, length_unit_m, meaning_of, named, turbines_among
-from windlib.readers.maps.shapes import MOST_TURBINES, MOST_VERTICES, Drawing, Shape
 from windlib.readers.source import Source, assume, check_limit, plain
 from windlib.readers.tables.columns import Column, words
 from windlib.readers.tables.find import SEPARATORS, Table, find_table, head, no_table, split
@@ -136,7 +135,7 @@ def areas_from(table: Table) -> Drawing:
         name = names[rows[0]]
         # A file's own title may mention exclusions without being one.
         excluded = len(changes) > 0 and bool(EXCLUSION.search(name))
-        shapes += [replace(shape, name=name, excluded=excluded) for shape in _rings(points[rows], lines[rows])]
+        shapes += [Shape(area, name, excluded=excluded) for area in _rings(points[rows], lines[rows])]
     return replace(drawing, shapes=shapes)
 
 
@@ -144,7 +143,7 @@ def _title(lines: list[str]) -> str:
     return next((title for line in lines if (title := plain(line).strip('#,;" '))), "")
 
 
-def _rings(points: Floats, lines: np.ndarray) -> list[Shape]:
+def _rings(points: Floats, lines: np.ndarray) -> list[shapely.Polygon]:
     ends, start = [], 0
     for index in range(len(points) - 3):
         if index >= start + 3 and (points[index] == points[start]).all():
@@ -152,12 +151,12 @@ def _rings(points: Floats, lines: np.ndarray) -> list[Shape]:
     gaps = np.flatnonzero(np.diff(lines) > 1) + 1
     if not ends and len(gaps) and min(map(len, np.split(points, gaps))) >= 3:
         where = f"the empty row after line {lines[gaps[0] - 1]}"
-        if Shape.ring(points).geometry.is_valid:
+        if ring(points).is_valid:
             assume(f"{where} is ignored; if it parts two outlines, add a parcel column")
         else:
             assume(f"{where} is taken to start a new outline")
             ends = gaps.tolist()
     try:
-        return [Shape.ring(ring) for ring in np.split(points, ends)]
+        return [ring(corners) for corners in np.split(points, ends)]
     except InputError as error:
         raise InputError(f"from line {lines[0]}: {error}") from None

@@ -15,8 +15,8 @@ from windlib.model.site import Site
 from windlib.readers.documents import load_yaml
 from windlib.readers.maps import coordinates
 from windlib.readers.maps.features import is_map, read_drawing
+from windlib.readers.maps.frames import MOST_TURBINES, Drawing, Shape, ring
 from windlib.readers.maps.registers import turbines_among, types_in
-from windlib.readers.maps.shapes import MOST_TURBINES, Drawing, Shape
 from windlib.readers.options import Options
 from windlib.readers.plants import windio_farm
 from windlib.readers.source import File, Source, assume, check_limit, note, opened, quoted, some
@@ -121,8 +121,7 @@ def _outlines(drawing: Drawing, crs: str | None) -> Drawing:
         if is_line and (_is_ring(shape.geometry) if shape.excluded else not has_area):
             if not shape.geometry.is_closed:
                 assume("an outline is an open line; closing it from its last point to its first")
-            ring = Shape.ring(shapely.get_coordinates(shape.geometry), shape.name)
-            shapes.append(replace(shape, geometry=ring.geometry))
+            shapes.append(replace(shape, geometry=ring(shapely.get_coordinates(shape.geometry), shape.name)))
         elif shape.excluded or isinstance(shape.geometry, shapely.Polygon):
             shapes.append(shape)
     if not shapes:

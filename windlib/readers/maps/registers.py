@@ -1,9 +1,11 @@
 """What turbine registers and map layers call their columns, and which of those a layout cannot use."""
 
 import re
+import tomllib
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,42 +15,7 @@ from windlib.readers.source import assume, quoted, some
 from windlib.readers.tables.only import asked_for, check_columns, selected
 from windlib.readers.tables.units import unit_in, words
 
-# Searched in a name's words, without accents, and the first match wins. Beside the plain names stand those of the
-# American, Canadian, German, Danish, Swedish, Dutch and French registers and of OpenStreetMap.
-COLUMNS = {
-    "longitude": r"^(x ?long?|lon(gitude)? ?dd|longitud)\b|\b(lae?ngengrad|laengdegrad|lengtegraad)\b",
-    "latitude": r"^(y ?lat|lat(itude)? ?dd|latitud)\b|\b(breitengrad|breddegrad|breedtegraad)\b",
-    "x": r"^(utm ?)?(ost(wert)?|rechts|rw|e koordinat|xutm|xpos|posx|coordx|utme|utmeast)\b",
-    "y": r"^(utm ?)?(nord(wert)?|hoch|hw|n koordinat|yutm|ypos|posy|coordy|utmn|utmnorth)\b",
-    "hub": r"^((wind )?turbine |wtg? |t )?(hub ?(h|m$|ft$|$)|hh\b)|^(height|h|z) (of )?hub\b|^naben ?ho|^navho"
-    r"|^(nh|ash|ashoogte|hhub)( m)?$|^(hauteur|ht) (d[eu] )?(la )?(moyeu|nacelle)|^altura (del? )?buje",
-    "model": r"^((wind )?turbine ?|wtg? ?|t )?(model|modell|modele|modelo)( name| id)?$|^typen?be(zeich|tegn)"
-    r"|^((wind )?turbine|wtg?|t|wea|anlagen) ?type?( name| id)?$",
-    "type": r"^type?( name| id)?$",
-    "kind": r"^((feature|object|point|asset|item) ?)?(kind|category|class|type|role|layer|group|folder|feature|object)$"
-    r"|^(art|use|man made|building)$",
-    "name": r"^(turbine|wtg?|name|label|id)( ?id| no| name| number| label)?$",
-    "identifier": r"^(turbine identifier|case id|ref|title|verk id|einheit ?mastr ?nummer|mollenummer.*)$",
-    "size": r"^(rotor ?)?diam|^rotor ?(d\b|durchm|radius|m$|$)|^(t )?(rd|cap)$|^d( m)?$|^[km]w$|^power( [km]?w)?$"
-    r"|^(turbine |wtg? )?(rated|rating|nominal|nameplate|capacity(?! factor))|leistung\b|^(kapacitet|maxeffekt)"
-    r"|^puissance|^generator output",
-    "height": r"^((total|tip|tower) ?)?(height|ht)( m| ft)?$|^(t ttlh|totalhojd|gesamthoe?he|tiphoogte)\b",
-    "ground": r"^(z|ele|elev|elevation|altitude|(ground|base) (level|elev\w*|height))( m| ft| m ?asl)?$",
-    "status": r"^(\w+ ?)?status$|^(active|operating|existing|enabled)$|decommis|stilllegung|afmeld",
-    "operation": r"^(yaw|curtail|derat|availability|weight|speed ?up|(noise|operating) mode)",
-    "maker": r"^(turbine )?(manufacturer|make|t manu|hersteller|fabrikat)$",
-}
-UNUSED = {  # why, and whether one value for all turbines matters too
-    "size": ("rotor and rating come from the turbine file, so check that they agree", True),
-    "height": ("if it holds hub heights, call it hub_height_m", True),
-    "ground": ("terrain is not modelled; if it holds hub heights, call it hub_height_m", False),
-    "status": ("every row counts as a turbine that runs, unless you choose with --only COLUMN=VALUE", False),
-    "operation": ("every turbine runs on its full power curve, facing the wind", False),
-    "maker": ("to use several turbine types, name each in a column called type", False),
-    "hub": ("the hub heights come from an earlier column", True),
-    "model": ("the turbine types come from an earlier column", False),
-    "type": ("the turbine types come from another column", False),
-}
+COLUMNS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 MISSING = re.compile(r"(?i)|-+|\?|n/?a|nan|nat|none|<?null>?|unknown|missing|-9999(\.0*)?")
 
 # What a point's kind, layer or name calls it. The last such word counts, as in "Church Hill turbines".
@@ -66,7 +33,7 @@ Facts = Mapping[str, str]  # one turbine's cells, by column
 def meaning_of(name: str) -> str | None:
     letters = unicodedata.normalize("NFKD", name.lower().replace("ø", "o").replace("æ", "ae"))
     text = words("".join(letter for letter in letters if not unicodedata.combining(letter)))
-    return next((meaning for meaning, pattern in COLUMNS.items() if re.search(pattern, text)), None)
+    return next((meaning for meaning, known in COLUMNS.items() if re.search("|".join(known["names"]), text)), None)
 
 
 def named(columns: Iterable[str], *meanings: str) -> str | None:
@@ -144,16 +111,16 @@ def turbines_among(points: pd.DataFrame, only: Sequence[str]) -> np.ndarray:
 def types_in(turbines: Sequence[Facts], has_hubs: bool) -> tuple[str, ...] | None:
     """Each turbine's type. Every other column that would change the energy is named in a warning."""
     columns = list(dict.fromkeys(name for facts in turbines for name in facts))
-    typed = named(columns, "model", "type")
+    typed, hub = named(columns, "model", "type"), named(columns, "hub")
     unused: dict[str, list[str]] = {}
     for name in columns:
-        meaning = meaning_of(name) or ""
-        settled = name in (typed, named(columns, "hub")) or {"height": has_hubs, "maker": typed}.get(meaning)
-        if meaning in UNUSED and not settled:
-            values, (why, always) = list(dict.fromkeys(facts.get(name, "") for facts in turbines)), UNUSED[meaning]
-            if always or len(values) > 1:
-                shown = ", ".join(quoted(value).strip("'") or "empty" for value in values[:3])
-                unused.setdefault(why, []).append(f"{quoted(name)} ({shown}{', ...' if values[3:] else ''})")
+        meaning = meaning_of(name)
+        if not meaning or name in (typed, hub) or (meaning == "height" and has_hubs) or (meaning == "maker" and typed):
+            continue
+        known, values = COLUMNS[meaning], list(dict.fromkeys(facts.get(name, "") for facts in turbines))
+        if "unused" in known and (known.get("always") or len(values) > 1):
+            shown = ", ".join(quoted(value).strip("'") or "empty" for value in values[:3])
+            unused.setdefault(known["unused"], []).append(f"{quoted(name)} ({shown}{', ...' if values[3:] else ''})")
     for why, names in unused.items():
         assume(f"column {' and '.join(names)} is left out: {why}")
     if typed is None:

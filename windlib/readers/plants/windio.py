@@ -1,4 +1,4 @@
-"""Finding the parts of a windIO plant, and reading its wind resource."""
+"""Finding the parts of a windIO plant, and reading and writing its wind resource."""
 
 import re
 from dataclasses import replace
@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from windlib.errors import Floats, InputError, finite_array
+from windlib.errors import Floats, InputError
 from windlib.model.climate import Climate, as_probability
+from windlib.readers.documents import array, listed, need, number
 from windlib.readers.source import assume, check_limit, note
 from windlib.readers.wind import sensors, series
 
@@ -20,53 +21,29 @@ TURNED, TURN = "{} (directions from the y axis: true ones {:+.10f} deg)", r"y ax
 NOT_MODELLED = {"x": "a gridded resource", "y": "a gridded resource", "wind_turbine": "a resource for each turbine"}
 
 
-def holder(document: Any, *keys: str) -> dict[str, Any] | None:
-    """The mapping that has one of the keys, whether the file is a whole plant or one part of it."""
+def holder(document: Any, *keys: str) -> dict[str, Any]:
+    """The mapping that has one of the keys, whether the file is a whole plant or one part of it. Empty if none has."""
     if not isinstance(document, dict):
-        return None
+        return {}
     if isinstance(document.get("wind_farm"), list):
         raise InputError("a list of several wind farms is not read; keep one, and give the others with --neighbours")
     if any(key in document for key in keys):
         return document
-    return next(filter(None, (holder(document.get(name), *keys) for name in CONTAINERS)), None)
+    return next(filter(None, (holder(document.get(name), *keys) for name in CONTAINERS)), {})
 
 
-def need(mapping: Any, key: str) -> Any:
-    if not isinstance(mapping, dict) or mapping.get(key) is None:
-        raise InputError(f"found no '{key}' where the format has it")
-    return mapping[key]
-
-
-def named_part(document: Any, key: str) -> Any:
-    """With the name of the mapping that holds it."""
-    parent = holder(document, key) or {}
-    return {"name": parent.get("name"), **found} if isinstance(found := need(parent, key), dict) else found
-
-
-def section(mapping: Any, *keys: str) -> dict[str, Any]:
-    for key in keys:
-        mapping = mapping.get(key) if isinstance(mapping, dict) else None
-    return mapping if isinstance(mapping, dict) else {}
-
-
-def array(mapping: Any, key: str, dimensions: int = 1) -> Floats:
-    entry = need(mapping, key)
-    return finite_array(key, need(entry, "data") if isinstance(entry, dict) else entry, dimensions)
-
-
-def number(mapping: Any, key: str, default: float | None = None) -> float:
-    return default if default is not None and key not in mapping else float(array(mapping, key)[0])
-
-
-def listed(entry: Any) -> list[Any]:
-    return entry if isinstance(entry, list) else [] if entry is None else [entry]
+def stated(**entries: Any) -> dict[str, Any]:
+    """For writing: the entries that have a value."""
+    return {key: value for key, value in entries.items() if value is not None}
 
 
 def _dimensions(entry: Any) -> list[str]:
     return [str(name) for name in listed(entry.get("dims"))] if isinstance(entry, dict) else []
 
 
-def climate_from(resource: Any, rescale: bool) -> Climate:
+def climate_from(document: Any, rescale: bool) -> Climate:
+    parent = holder(document, "wind_resource")
+    resource = need(parent, "wind_resource")
     need(resource, "wind_direction")
     for key in sorted(USED & set(resource)):
         for name in _dimensions(resource[key]):
@@ -79,7 +56,7 @@ def climate_from(resource: Any, rescale: bool) -> Climate:
     heights = [number(resource, key) for key in ("reference_height", "height") if key in resource]
     height_m = number(shear, "h_ref") if shear and not heights else next(iter(heights), None)
     directions = array(resource, "wind_direction")
-    if turn := re.search(TURN, str(resource.get("name"))):
+    if turn := re.search(TURN, str(resource.get("name", parent.get("name")))):
         directions = (directions - float(turn[1])).round(10) % 360
     if "weibull_a" in resource:
         check_limit("sectors", len(directions), 3600)
@@ -100,19 +77,12 @@ def climate_from(resource: Any, rescale: bool) -> Climate:
         return climate
 
 
-def _turbulence(resource: dict[str, Any]) -> Floats:
+def turbulences(resource: dict[str, Any]) -> Floats:
     return array(resource, "turbulence_intensity", max(len(_dimensions(resource["turbulence_intensity"])), 1))
 
 
-def turbulence_varies(resource: dict[str, Any]) -> bool:
-    try:
-        return resource.get("turbulence_intensity") is not None and bool(np.ptp(_turbulence(resource)))
-    except InputError:
-        return False
-
-
 def _mean_turbulence(resource: dict[str, Any], directions: Floats, climate: Climate) -> float:
-    values, names = _turbulence(resource), _dimensions(resource["turbulence_intensity"])
+    values, names = turbulences(resource), _dimensions(resource["turbulence_intensity"])
     if not np.ptp(values):
         return float(values.flat[0])
     if names == ["time"]:
@@ -162,3 +132,22 @@ def _from_series(resource: dict[str, Any], directions: Floats) -> Climate:
     except (ValueError, IndexError):
         assume("could not check that the record covers a year: its times are not dates")
     return series.binned(speeds[kept], np.where(np.abs(directions) <= 360, directions, np.nan)[kept])
+
+
+def resource_of(climate: Climate, height_m: float, shear: float, turn_deg: float) -> dict[str, Any]:
+    """`turn_deg` is how far true north lies clockwise of the y axis."""
+    speeds, probability = climate.speeds_ms, climate.probability
+    if (calm := 1 - probability.sum()) > 1e-9:
+        if speeds[0] > 0:
+            speeds, probability = np.append(0.0, speeds), np.pad(probability, ((0, 0), (1, 0)))
+        probability = probability + (np.arange(len(speeds)) == 0) * calm / len(probability)
+    directions = (climate.directions_deg + turn_deg) % 360
+    rows = np.argsort(directions, kind="stable") if turn_deg else np.arange(len(directions))
+    return stated(
+        wind_direction=directions[rows].tolist(),
+        wind_speed=speeds.tolist(),
+        probability={"dims": ["wind_direction", "wind_speed"], "data": probability[rows].round(12).tolist()},
+        reference_height=height_m if climate.height_m else None,
+        shear=None if climate.shear is None and shear == 0 else {"alpha": shear, "h_ref": height_m},
+        turbulence_intensity=None if climate.turbulence is None else {"dims": [], "data": float(climate.turbulence)},
+    )

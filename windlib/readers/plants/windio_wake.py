@@ -10,7 +10,7 @@ from windlib.errors import InputError
 from windlib.model.climate import Climate
 from windlib.model.turbine import Turbine
 from windlib.model.wake import Gaussian, Jensen, Niayifar, Wake
-from windlib.readers.plants.windio import array, number, section
+from windlib.readers.documents import array, number, section
 from windlib.readers.source import assume, note, quoted
 
 SUMS = {"Squared": "rss", "Linear": "linear"}
@@ -159,8 +159,8 @@ def wake_from(attributes: dict[str, Any], climate: Climate, steady_turbulence: b
     for key, default in (("ceps", USUAL_CEPS), ("use_effective_ws", "false")):
         if key not in model:
             assume(f"there is no {key}; taking {default}")
-    growth = {"expansion_per_turbulence": k_b, "start_width": USUAL_CEPS if ceps is None else ceps, **(added or {})}
-    return Niayifar(k_a, combine, overlap=overlap, local_speed=local_speed, added_turbulence=waked, **growth)
+    more = {"expansion_per_turbulence": k_b, "start_width": USUAL_CEPS if ceps is None else ceps, **(added or {})}
+    return Niayifar(k_a, combine, overlap=overlap, local_speed=local_speed, added_turbulence=waked, **more)
 
 
 def _ceps_of_fixed_width(turbines: list[Turbine], climate: Climate) -> float:

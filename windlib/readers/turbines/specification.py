@@ -40,7 +40,7 @@ def clipped(curve: Curve, first_ms: float, last_ms: float) -> Curve:
     return Curve.table(speeds, curve(speeds))
 
 
-@dataclass(frozen=True)
+@dataclass
 class Specification:
     name: str
     power_kw: Curve
@@ -53,7 +53,7 @@ class Specification:
     def __post_init__(self) -> None:
         if not DENSITIES[0] <= self.air_density <= DENSITIES[1]:
             assume(f"an air density of {self.air_density:g} kg/m³ cannot be right; taking {AIR_DENSITY}")
-            vars(self)["air_density"] = AIR_DENSITY
+            self.air_density = AIR_DENSITY
 
     def turbine(
         self,

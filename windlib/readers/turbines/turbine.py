@@ -9,9 +9,8 @@ import numpy as np
 from windlib.errors import InputError, check_number, check_positive
 from windlib.model.curve import Curve
 from windlib.model.turbine import Turbine
-from windlib.readers.documents import load_xml, load_yaml
+from windlib.readers.documents import array, load_xml, load_yaml, number
 from windlib.readers.plants import windio_farm
-from windlib.readers.plants.windio import array, number
 from windlib.readers.source import File, Source, assume, check_limit, note, opened, plain, quoted
 from windlib.readers.tables.cells import TIME_ROLES, Table
 from windlib.readers.tables.columns import Column
@@ -20,6 +19,7 @@ from windlib.readers.tables.units import SHARE, words
 from windlib.readers.turbines import specification
 from windlib.readers.turbines.specification import AIR_DENSITY, DENSITIES, MOST_POINTS, Specification
 
+FLORIS = re.compile(r"""(?m)^[\s-]*["']?(power_thrust_table|floris_version)["']? *:""")
 UNCONTROLLED = ("simple", "cosine-loss")  # the models that, facing the wind, give the table's own values
 BETZ = 16 / 27
 UNLABELLED_KW = (30, 30_000)  # a peak outside this range could as well be in MW, in W or a share of rated power
@@ -46,7 +46,7 @@ def read_turbine(
 def holds_turbine(source: Source) -> bool:
     """For any format but windIO."""
     if source.format == "yaml":
-        return is_floris(source.text)
+        return bool(FLORIS.search(source.text))
     return source.format == "xml" or (source.format == "table" and bool(find_table(source, is_power_curve)))
 
 
@@ -55,15 +55,16 @@ def read_specification(
 ) -> Specification:
     if air_density is not None:
         check_number("the air density (in kg/m³)", air_density, *DENSITIES)
-    if source.format == "yaml":
-        return (from_floris if is_floris(source.text) else windio_farm.specification_from)(load_yaml(source))
     if source.format == "xml":
         return from_wtg(load_xml(source.text), air_density)
-    return from_table(source, rated_power_kw, diameter_m, air_density)
-
-
-def is_floris(text: str) -> bool:
-    return bool(re.search(r"""(?m)^[\s-]*["']?(power_thrust_table|floris_version)["']? *:""", text))
+    if source.format != "yaml":
+        return from_table(source, rated_power_kw, diameter_m, air_density)
+    if FLORIS.search(source.text):
+        return from_floris(load_yaml(source))
+    if len(types := windio_farm.specifications_from(load_yaml(source))) > 1:
+        names = ", ".join(quoted(found.name) for found in types[:6])
+        raise InputError(f"this farm has several turbine types ({names}); read it whole with --plant")
+    return types[0]
 
 
 def _number(mapping: dict[str, Any], key: str) -> float | None:

@@ -87,7 +87,7 @@ def read_climate(
         if kind not in COLUMNS:
             check_columns([], options.only)
         if kind == "yaml":
-            climate = windio.climate_from(windio.named_part(load_yaml(source), "wind_resource"), rescale)
+            climate = windio.climate_from(load_yaml(source), rescale)
         elif kind == "atlas":
             climate = wasp.read_atlas(source.text, options)
         elif kind == "tab":
