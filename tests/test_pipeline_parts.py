@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -80,6 +81,14 @@ def test_publishing_that_stops_at_any_rename_is_finished_by_the_next_rebuild(tmp
         publish(tmp_path / "broken", new, lambda: patch.setattr(Path, "replace", replace))
     with Workspace(tmp_path / "broken").locked():
         assert contents(tmp_path / "broken") == contents(tmp_path / "unbroken")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege")
+def test_publishing_keeps_a_link_even_if_it_leads_nowhere(tmp_path):
+    (tmp_path / "notes.csv").symlink_to(tmp_path / "unmounted")
+    with pytest.warns(AssumptionWarning, match="kept as notes.kept-1.csv"):
+        publish(tmp_path, {"notes.csv": "new"})
+    assert (tmp_path / "notes.kept-1.csv").is_symlink() and (tmp_path / "notes.csv").read_text() == "new"
 
 
 def test_publishing_sets_aside_all_that_is_not_our_own_unedited_output(tmp_path):

@@ -165,7 +165,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             parser = build_parser()
             options = parser.parse_args(arguments)
-            status = resolve_name(options.run)(options) if "run" in options else parser.print_help()
+            run = resolve_name(options.run) if "run" in options else lambda _: parser.print_help()
+            status = run(options)
             sys.stdout.flush()
             return status or 0
         except BrokenPipeError:  # as with `| head`; Python would complain again on leaving

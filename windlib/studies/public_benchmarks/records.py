@@ -117,8 +117,7 @@ def say_answer(study: Study) -> None:
     text = f"""
         Our longest layout searches match the best comparable results on the IEA benchmarks and Mosetti's square, or
         beat them by up to {max(leads, default=0):.1f}%. The search was tuned on such cases. In a layout contest,
-        GECCO 2015,
-        it trails in {behind} of {len(gecco)} scenarios at the entrants' budget. Longer runs win there, but
+        GECCO 2015, it trails in {behind} of {len(gecco)} scenarios at the entrants' budget. Longer runs win there, but
         shifting the turbines by a metre erases that lead.
     """
     study.say("answer", text, leads and min(leads) >= 0 and is_fragile, show=False)
@@ -126,7 +125,7 @@ def say_answer(study: Study) -> None:
 
 def show_effort(study: Study) -> None:
     rows = []
-    for name in filter(GECCO.__contains__, study.settings.benchmarks):
+    for name in (name for name in study.settings.benchmarks if name in GECCO):
         for group in ("allowance", "searches"):
             runs = study.runs(group).query("benchmark == @name").sort_values("score")
             first, score = runs["run"].iloc[0], runs["score"].median()
@@ -167,7 +166,7 @@ def show_plant_by_wake(study: Study) -> None:
 
 def show_fine_rose(study: Study) -> None:
     rows = []
-    for name in filter(CASE_1.__contains__, study.best):
+    for name in (name for name in study.best if name in CASE_1):
         layouts = {"example": example_layout(name), "our best": study.best[name].layout}
         layouts["searched on the 1° rose"] = benchmark(f"{name}_fine").best_known.layout
         for which, layout in layouts.items():
