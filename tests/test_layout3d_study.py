@@ -13,7 +13,7 @@ from windlib.problems.layout_case import layout_of
 from windlib.runs.task import Task, perform
 from windlib.search.grid_anneal import anneal_grid
 from windlib.studies.claims import against_rivals
-from windlib.studies.layout3d import Study, findings, heights, recovery, sketches, tables
+from windlib.studies.layout3d import Study, findings, recovery, sketches, tables
 from windlib.studies.layout3d.study import (
     ALGORITHMS,
     BLOCK,
@@ -24,6 +24,8 @@ from windlib.studies.layout3d.study import (
     STEADY,
     Settings,
     best_count,
+    best_uniform,
+    saving,
 )
 
 
@@ -57,8 +59,9 @@ def test_a_search_for_at_most_30_turbines_takes_29():
 
 
 def test_the_headline_gains_are_those_of_the_abstract():
-    assert [round(recovery.published_gain(name)) for name in ("free", "over stalled", "narrow")] == [7, 3, 8]
-    assert recovery.published_gain("fixed, best") == pytest.approx(100 * (1 - 41.679 / 42.0764))
+    falls = recovery.falls(recovery.printed_tables())["fall"]
+    assert [round(falls[name]) for name in ("free", "over stalled", "narrow")] == [7, 3, 8]
+    assert falls["fixed, best"] == pytest.approx(100 * (1 - 41.679 / 42.0764))
 
 
 @pytest.mark.parametrize("column", [(1, "A", 4), *((5, site, 4) for site in SITES)])
@@ -138,7 +141,7 @@ def test_the_best_single_height_is_that_of_a_full_scan(tower_cost):
     def score_at(height_m):
         return case.problem.score(wl.Layout(layout.x_m, layout.y_m, height_m))
 
-    assert heights.best_uniform(score_at, 50, 80)[1] == pytest.approx(min(map(score_at, range(50, 81))), rel=1e-5)
+    assert best_uniform(score_at, 50, 80)[1] == pytest.approx(min(map(score_at, range(50, 81))), rel=1e-5)
 
 
 @pytest.mark.parametrize("turbulence", [0.06, 0.10])
@@ -147,7 +150,7 @@ def test_a_chequerboard_pays_only_when_crowded_at_sea_as_on_land(turbulence):
     for pitch_m in (200, 500):
         problem = FarmCase("usual", tower_cost=True, pitch_m=pitch_m, uncertainty_deg=3.0).problem
         east, north = problem.site.position_m(np.indices((10, 10)).reshape(2, -1))
-        saved[pitch_m] = heights.saving(problem, wl.Layout(east, north, 50), pitch_m, turbulence)["mixing_gain_pct"]
+        saved[pitch_m] = saving(problem, wl.Layout(east, north, 50), pitch_m, turbulence)["mixing_gain_pct"]
     assert saved[200] > 1 and saved[500] < 0.5
 
 

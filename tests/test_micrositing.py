@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from windlib.studies.dynastic_micrositing.evidence import least_loss_kw
 
 import windlib as wl
 from windlib.model.cost import mosetti_cost
@@ -13,7 +14,7 @@ from windlib.paths import ROOT
 from windlib.problems.micrositing.bounds import Cone, free_loss, least_loss, mesh_loss, shared_out
 from windlib.problems.micrositing.cases import UNWAKED_KW, WideSite, farm_problem
 from windlib.runs.task import Task, perform
-from windlib.studies.micrositing.proof import cone_of, least_loss_kw, quoted_kw, upper_bounds_kw
+from windlib.studies.micrositing.proof import cone_of, quoted_kw, upper_bounds_kw
 
 
 def brute_force_losses(reading, columns, rows, pitch_m, wind_deg=0):

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from windlib.studies.dynastic_micrositing.evidence import least_loss_kw
 
 import windlib as wl
 from windlib.paths import ROOT
@@ -11,9 +12,16 @@ from windlib.problems.micrositing.cases import UNWAKED_KW, Micrositing, easom, f
 from windlib.problems.published import published
 from windlib.runs.statistics import t_test_from_summary
 from windlib.studies.micrositing import Settings, Study, findings, recovery, tables
-from windlib.studies.micrositing.proof import least_loss_kw, quoted_kw, upper_bounds_kw
-from windlib.studies.micrositing.settings import LONG_SEEDS, MARGIN_PERCENT, PAPER_BUDGET, VARIANTS
-from windlib.studies.micrositing.study import farm_cost, ga_formula, quoted_loss_kw
+from windlib.studies.micrositing.proof import quoted_kw, upper_bounds_kw
+from windlib.studies.micrositing.study import (
+    LONG_SEEDS,
+    MARGIN_PERCENT,
+    PAPER_BUDGET,
+    VARIANTS,
+    farm_cost,
+    ga_formula,
+    quoted_loss_kw,
+)
 
 FIGURES = ROOT / "figures" / Study.notebook
 

@@ -23,7 +23,7 @@ from windlib.runs.experiment import RECORDS
 from windlib.runs.store import by_key, read_records
 from windlib.runs.task import Task, perform
 from windlib.studies.cube import Settings, Study, figures, findings, prose, tables
-from windlib.studies.cube.study import where
+from windlib.studies.study import where
 
 
 @pytest.fixture
@@ -260,8 +260,16 @@ def test_a_run_that_finds_nothing_within_the_limit_is_a_failed_run(kind):
 
 
 def every_table(study):
-    made = [table(study, name) for table in (tables.gbo_runs, tables.best_designs) for name in TURBINES]
-    return made + [table(study) for table in (tables.budgets, tables.optimum, tables.contests, tables.gains)]
+    """The table, the caption and the printed table that the study is handed, by name."""
+    made = {}
+    study.table = lambda name, *parts: made.update({name: parts})
+    for name in TURBINES:
+        tables.show_gbo_runs(study, name)
+        tables.show_best_designs(study, name)
+    for show in (tables.show_budgets, tables.show_optimum, tables.show_contests, tables.show_gains):
+        show(study)
+    assert len(made) == 8
+    return made
 
 
 @pytest.mark.parametrize(
@@ -274,14 +282,15 @@ def every_table(study):
 )
 def test_degenerate_settings_give_tables_without_nonsense(changes, small_study):
     study = small_study(**changes)
-    for table in every_table(study):
-        assert not re.search(r"\b(nan|inf)\b", table.caption + table.shown.to_csv()), table.name
+    made = every_table(study)
+    for name, (_, caption, shown) in made.items():
+        assert not re.search(r"\b(nan|inf)\b", caption + shown.to_csv()), name
     assert np.isfinite(list(study.headline().values())).all()
     assert len(findings.claims(study)) == 6 and findings.numbers(study) and figures.clues(study).axes
     for say in (prose.recovery, prose.unexplained, prose.contest):
         say(study)
     if "speed_limit" in changes:
-        assert study.designs["legp"].isna().any() and "failed" in tables.gbo_runs(study, "6 kW").caption
+        assert study.designs["legp"].isna().any() and "failed" in made["table_3_gbo_runs_6kw"][1]
 
 
 def test_only_the_papers_own_6_kw_problem_goes_without_the_limit(small_study):
@@ -297,12 +306,13 @@ def test_only_the_papers_own_6_kw_problem_goes_without_the_limit(small_study):
 def test_ones_own_wind_is_capped_and_named(small_study):
     means_ms = (4.0, 5.0) * 6
     study = small_study(wind=means_ms, wind_height_m=30)
-    row = where(tables.gains(study).table, wind="your setting", turbine="30 kW", design="least LEGP")
+    made = every_table(study)
+    row = where(made["extra_betz_gain"][0], wind="your setting", turbine="30 kW", design="least LEGP")
     problem = wl.CubeProblem("30 kW", means_ms, 30)
     year = problem.energies(problem.optimum())
     assert row["betz_capped_gain"].item() == pytest.approx(year.betz_kwh / year.bare_kwh)
     assert year.betz_kwh < year.model_kwh
-    assert all("recovered setting" not in table.caption.lower() for table in every_table(study))
+    assert all("recovered setting" not in caption.lower() for _, caption, _ in made.values())
 
 
 def test_the_headline_follows_the_limit_and_the_wind():

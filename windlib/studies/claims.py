@@ -19,13 +19,8 @@ UNKNOWN = "cannot tell"
 BASES = ("proof", "arithmetic", "runs")
 # The words of the column `verdict`, which programs written for 0.2.0 read. No page shows them.
 VERDICT_OF = {"holds": "reproduced", "partly": "depends", "not shown": "depends", "false": "differs"}
-VERDICT_OF |= {
-    "yes": "reproduced",
-    "roughly": "depends",
-    "no": "differs",
-    "fitted": "untestable",
-    UNKNOWN: "untestable",
-}
+VERDICT_OF |= {"yes": "reproduced", "roughly": "depends", "no": "differs"}
+VERDICT_OF |= {"fitted": "untestable", UNKNOWN: "untestable"}
 
 
 class Number(NamedTuple):
@@ -38,6 +33,10 @@ class Number(NamedTuple):
     roughly: float = 0.0
     fitted: bool = False  # it was used to recover the setting, so agreement is no evidence
     unit: str = ""
+
+    @property
+    def role(self) -> str:
+        return "fitted" if self.fitted else "predicted"
 
     @property
     def answer(self) -> str:
@@ -67,6 +66,13 @@ def all_hold(outcomes: Iterable[bool | None]) -> bool | None:
     if False in found:
         return False
     return None if None in found else True
+
+
+def reaches(least: float, low: float, high: float) -> bool | None:
+    """Is a value that lies between `low` and `high` at least `least`? None if it may be on either side."""
+    if high < least:
+        return False
+    return True if low >= least else None
 
 
 def against_rivals(
@@ -175,18 +181,3 @@ def numbers_table(claims: Sequence[Claim]) -> pd.DataFrame:
             rows.append((number.quantity, claim.where, *values, VERDICT_OF[number.answer], reason, claim.claim))
     columns = ["claim", "where", "published", "reproduced", "unit", "verdict", "reason", "headline"]
     return pd.DataFrame(rows, columns=columns)
-
-
-def recovery_table(numbers: Sequence[Number]) -> pd.DataFrame:
-    rows = [
-        (
-            each.quantity,
-            each.published,
-            each.recovered,
-            "fitted" if each.fitted else "predicted",
-            each.unit,
-            each.answer,
-        )
-        for each in numbers
-    ]
-    return pd.DataFrame(rows, columns=["quantity", "published", "recovered", "role", "unit", "answer"])

@@ -1,9 +1,10 @@
 """What every study does in the same way: plan labelled runs, fetch them as a table, and state what they show."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, ClassVar, Self
 
 import pandas as pd
@@ -15,12 +16,25 @@ from windlib.paths import DATA
 from windlib.plots.tables import printed
 from windlib.runs.experiment import announce, get_runs, kept_run
 from windlib.runs.task import Task
-from windlib.studies.claims import Claim, Number, findings_table, numbers_table, recovery_table, trials_table
+from windlib.studies.claims import Claim, Number, findings_table, numbers_table, trials_table
 from windlib.watched import watched
 
 Planned = tuple[dict[str, Any], Task]  # a run's labels, which become its columns, and its task
 WITHHELD = "Withheld, since this run does not use the study's own settings."
 UNSUPPORTED = "[Not borne out by this run:"  # the rebuild fails with this in a text
+
+
+def where(table: pd.DataFrame, /, **values: object) -> pd.DataFrame:
+    """The rows that have these values."""
+    for column, value in values.items():
+        table = table[table[column] == value]
+    return table
+
+
+def repeated(task: Task, repeats: Iterable[int], /, **labels: Any) -> list[Planned]:
+    """Independent runs of one search, labelled also by `algorithm`, `budget` and `repeat`."""
+    labels |= {"algorithm": task.algorithm, "budget": task.budget}
+    return [(labels | {"repeat": repeat}, replace(task, repeat=repeat)) for repeat in repeats]
 
 
 class BaseStudy(Outputs, ABC):
@@ -65,7 +79,8 @@ class BaseStudy(Outputs, ABC):
         return f"{cause}. The answer above is for the study's own settings; the tables and figures below are for yours."
 
     def _affordable(self, wait_s: float | None) -> Self:
-        seconds = announce(self.notebook, self._tasks())
+        tasks = [task for group, planned in self.planned.items() if self._is_computed(group) for _, task in planned]
+        seconds = announce(self.notebook, tasks)
         if wait_s is None or seconds <= wait_s or self.settings.profile == "quick":
             return self
         show_text(
@@ -102,9 +117,6 @@ class BaseStudy(Outputs, ABC):
     def _is_computed(self, group: str) -> bool:
         return group not in self.kept or self.settings.profile == "full"
 
-    def _tasks(self) -> list[Task]:
-        return [task for group, planned in self.planned.items() if self._is_computed(group) for _, task in planned]
-
     def runs(self, group: str) -> pd.DataFrame:
         """A row for each run: its labels, `score` and `run`. A kept group has only the runs on record, maybe none."""
         if group not in self._fetched:
@@ -130,16 +142,22 @@ class BaseStudy(Outputs, ABC):
             return WITHHELD
         return text if borne_out else f"{UNSUPPORTED} {text}]"
 
-    def say(self, name: str, text: str, borne_out: object, title: str = "", show: bool = True) -> None:
+    def say(self, name: str, text: str, borne_out: object, title: str = "") -> None:
         """A finding in plain words, quoted elsewhere by `name`. `borne_out` tests what it says beyond its numbers."""
-        self.note("prose", name, text := self._checked(text, borne_out))
-        if show and self.judged:
-            show_text(text, title)
+        self.record(borne_out, **{name: text})
+        if self.judged:
+            show_text(self._checked(text, borne_out), title)
+
+    def record(self, borne_out: object, /, **texts: str) -> None:
+        """As `say`, for findings that only the README, the report and the article show."""
+        for name, text in texts.items():
+            self.note("prose", name, self._checked(text, borne_out))
 
     def recovery(self, numbers: Sequence[Number], caption: str) -> None:
-        table = recovery_table(numbers)
-        columns = {"quantity": "Quantity", "unit": "Unit", "published": "Published", "recovered": "Recovered"}
-        self.table("extra_recovery", table, caption, printed(table, columns | {"role": "Role"}))
+        columns = ["quantity", "published", "recovered", "role", "unit", "answer"]
+        table = pd.DataFrame(map(attrgetter(*columns), numbers), columns=columns)
+        headings = {name: name.title() for name in ("quantity", "unit", "published", "recovered", "role")}
+        self.table("extra_recovery", table, caption, printed(table, headings))
 
     def findings(self, claims: Sequence[Claim]) -> None:
         """Each claim's two answers. The files also hold the numbers and the trials behind them."""

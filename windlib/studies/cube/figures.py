@@ -14,8 +14,9 @@ from windlib.problems.cube.fitting import LIMIT_MS, published_cube, published_ru
 from windlib.problems.cube.problem import CubeProblem
 from windlib.problems.cube.wind import MONTHS, SeasonalWind, hurghada_means, hurghada_weibull
 from windlib.studies.cube.findings import TWENTY
-from windlib.studies.cube.study import Study, where
+from windlib.studies.cube.study import Study
 from windlib.studies.cube.tables import HOURS, HOURS_HIGH, RECOVERED, paper_gains
+from windlib.studies.study import where
 
 
 def _draw_cube(axes: Axes, cube: Cube, rotor_m: float) -> None:
@@ -118,14 +119,6 @@ def draw_power_limits(axes: Axes, cube: Cube, turbine: str) -> None:
     axes.plot(free, rating.curve(free), color=GREY, label="no cube")
     axes.set(title=f"{turbine} turbine", xlabel="free wind at the hub (m/s)", ylabel="power (kW)")
     axes.set_ylim(0, 1.3 * rating.rated_power_kw)
-
-
-def power_limits(designs: dict[str, Cube]) -> Figure:
-    figure, axes = panels(1, len(designs), height=3.4, squeeze=False)
-    for panel, (name, cube) in zip(axes[0], designs.items(), strict=True):
-        draw_power_limits(panel, cube, name)
-    shared_legend(figure)
-    return figure
 
 
 def agents(problem: CubeProblem, populations: Mapping[int, Floats]) -> Figure:

@@ -14,8 +14,9 @@ from windlib.problems.cube.fitting import LIMIT_MS, published_cube, quoted, reco
 from windlib.problems.published import published
 from windlib.studies.claims import Claim, Number, Trial, against_rivals
 from windlib.studies.cube import tables
-from windlib.studies.cube.study import CONTESTANTS, TIE, VARIANTS, Settings, Study, where
+from windlib.studies.cube.study import CONTESTANTS, TIE, VARIANTS, Settings, Study
 from windlib.studies.cube.tables import RECOVERED
+from windlib.studies.study import where
 
 TWENTY = 20
 MARGIN_PERCENT = 1.0  # of a volume, an energy or a fluctuation: less would change no designer's decision
@@ -53,7 +54,7 @@ def spread_numbers(study: Study) -> list[Number]:
     numbers: list[Number] = []
     for turbine, table in zip(TURBINES, ("Table 3", "Table 5"), strict=True):
         pool = where(study.designs, setting="recovered", turbine=turbine, algorithm="gbo").dropna()
-        if pool.empty:
+        if pool.empty or not study.is_papers_problem:
             continue
         theirs = pd.DataFrame(fitting.published_runs(turbine))
         theirs["volume_m3"] = theirs["r1_m"] * theirs["r2_m"] * theirs["hub_height_m"]
@@ -79,6 +80,8 @@ def _published_volumes(turbine: str) -> pd.Series:
 
 def contest_numbers(study: Study, tie: str = TIE) -> tuple[list[Number], list[Number]]:
     """GBO's best volumes in Tables 4 and 6, and its leads there, against our repeats of the procedure."""
+    if not study.is_papers_problem:  # runs on a problem of the reader's own say nothing about the published ones
+        return [], []
     volumes, leads = [], []
     for turbine in TURBINES:
         rows, theirs = where(study.contests, setting="recovered", turbine=turbine, tie=tie), _published_volumes(turbine)
@@ -92,12 +95,8 @@ def contest_numbers(study: Study, tie: str = TIE) -> tuple[list[Number], list[Nu
 
 
 def numbers(study: Study) -> list[Number]:
-    """Runs on a problem of the reader's own say nothing about the published ones."""
-    found = list(wind_numbers().values())
-    if study.is_papers_problem:
-        volumes, leads = contest_numbers(study)
-        found += spread_numbers(study) + volumes + leads
-    return found
+    volumes, leads = contest_numbers(study)
+    return [*wind_numbers().values(), *spread_numbers(study), *volumes, *leads]
 
 
 def _gain_trials(gains: pd.DataFrame, least: float) -> list[Trial]:
@@ -187,15 +186,6 @@ def optimal(savings: dict[str, dict[str, float]], volumes: list[Number]) -> Clai
     )
 
 
-def excess_legps(study: Study) -> pd.DataFrame:
-    """How far each GBO run on the stated problem ends above the exact optimum."""
-    small = where(study.runs("tables"), setting="stated", turbine="6 kW", algorithm="gbo")
-    large = where(study.runs("budgets"), evaluations=study.settings.evaluations).assign(turbine="30 kW")
-    runs = pd.concat([small, large])
-    least = {turbine: case.legp(study.optima[turbine]) for turbine, case in study.stated.items()}
-    return runs.assign(excess=(runs["score"] - runs["turbine"].map(least)).round(10).abs())
-
-
 def effective(excess: pd.DataFrame, spreads: list[Number]) -> Claim:
     worst = excess.groupby(["turbine", "variant"], sort=False)["excess"].max()
     trials = [Trial({"turbine": key[0], "GBO": key[1]}, gap, gap <= float(TIE)) for key, gap in worst.items()]
@@ -240,13 +230,15 @@ def beats_rivals(contests: pd.DataFrame, leads: list[Number]) -> Claim:
 
 def claims(study: Study) -> list[Claim]:
     gains = tables.paper_gains()
-    volumes, leads = contest_numbers(study) if study.is_papers_problem else ([], [])
-    spreads = spread_numbers(study) if study.is_papers_problem else []
+    small = where(study.runs("tables"), setting="stated", turbine="6 kW", algorithm="gbo")
+    runs = pd.concat([small, where(study.runs("budgets"), budget=study.settings.evaluations)])
+    excess = runs.assign(excess=study.excess_legps(runs).round(10).abs())
+    volumes, leads = contest_numbers(study)
     return [
         more_energy(gains),
         twenty_times(gains),
         steadier(gains),
-        effective(excess_legps(study), spreads),
+        effective(excess, spread_numbers(study)),
         optimal({shear: savings_percent(shear) for shear in study.options("shear")}, volumes),
         beats_rivals(where(study.contests, setting="stated"), leads),
     ]

@@ -7,8 +7,9 @@ from windlib.problems.cube import fitting
 from windlib.problems.cube.cases import TURBINES
 from windlib.studies.cube import findings, tables
 from windlib.studies.cube.findings import MARGIN_PERCENT, TWENTY
-from windlib.studies.cube.study import TIE, Study, where
+from windlib.studies.cube.study import TIE, Study
 from windlib.studies.cube.tables import HOURS, HOURS_HIGH, RECOVERED
+from windlib.studies.study import where
 
 
 def recovery(study: Study) -> None:
@@ -24,14 +25,13 @@ def recovery(study: Study) -> None:
         low <= found.height_m <= high and over > 0,
         "The recovered setting",
     )
-    shares = where(tables.budgets(study).table, variant="code").set_index("evaluations")["reached"]
+    shares = where(tables.precision(study), variant="code").set_index("evaluations")["reached"]
     study.say(
         "predictions",
         f"""Reaching Table 5's LEGP to all nine decimals takes about {shares.index[-1]:,} evaluations a run:
-        {shares.iloc[-1]:.0%} of our
-        runs then do, and hardly any do on a fifth of that budget. With nothing more fitted, our runs come
-        close to the mean and the spread of the volumes in Tables 3 and 5, and to the number of rows over the
-        limit.""",
+        {shares.iloc[-1]:.0%} of our runs then do, and hardly any do on a fifth of that budget. With nothing more
+        fitted, our runs come close to the mean and the spread of the volumes in Tables 3 and 5, and to the number of
+        rows over the limit.""",
         shares.iloc[-1] > 0.8
         and shares.iloc[:-1].max() < 0.1
         and all(number.answer in ("yes", "roughly") for number in findings.spread_numbers(study)),
@@ -73,9 +73,8 @@ def energy(study: Study) -> None:
     study.say(
         "physics",
         f"""The model takes more power from the air than the air brings. The published 6 kW design reaches its rating
-        in a free wind of {free_ms:.1f} m/s at its hub, when only
-        {inlet_kw:.1f} kW crosses its inlet. Under Betz's limit the two
-        published gains fall to {small:.0f} and {large:.0f} times, on the recovered wind.""",
+        in a free wind of {free_ms:.1f} m/s at its hub, when only {inlet_kw:.1f} kW crosses its inlet. Under Betz's
+        limit the two published gains fall to {small:.0f} and {large:.0f} times, on the recovered wind.""",
         inlet_kw < rating.rated_power_kw and small < TWENTY,
         "Physics",
     )
@@ -89,8 +88,7 @@ def energy(study: Study) -> None:
         the site's typical year, cubes sized for that wind give {small:.1f} and {large:.1f} times the energy in the
         paper's own model. If the record was taken at 47 m and not 10, they give up to {high:.1f}. Steady monthly means
         in place of a varying wind give more still: at 47 m, the 30 kW cube gives {most:.0f} times. But on none of
-        these
-        can a 6 kW cube pass {np.ceil(10 * ceiling) / 10:.1f} times, even at rated power all year.""",
+        these can a 6 kW cube pass {np.ceil(10 * ceiling) / 10:.1f} times, even at rated power all year.""",
         max(small, large, ceiling) < TWENTY,
         "The site",
     )
@@ -108,29 +106,18 @@ def energy(study: Study) -> None:
 
 
 def contest(study: Study) -> None:
-    least, most = sorted(findings.savings_percent().values())
-    study.say(
-        "optimum",
-        f"""The published cubes are near the optimum, but not at it: cubes {least:.0f}% and {most:.0f}% smaller give
-        the same power in every wind.""",
-        MARGIN_PERCENT <= least <= most < 10,
-        show=False,
-    )
-    claim = findings.beats_rivals(where(study.contests, setting="stated"), [])
+    contests = where(study.contests, setting="stated")
+    claim = findings.beats_rivals(contests, [])
+    most_precise = where(contests, turbine="30 kW").groupby("algorithm")["score"].median().idxmin()
     others = [trial for trial in claim.trials if trial.setting["tie"] != "1e-9"]
     study.say(
         "contest",
         """GBO finds the least LEGP most precisely, but that does not make its cube the smallest. It wins only for the
         30 kW turbine, and only if runs must tie on LEGP to nine decimals, which leaves its rivals fewer runs to
         choose from. Under the looser rules a rival's cube is usually smaller.""",
-        claim.borne_out and all(trial.value < 0 for trial in others) and _most_precise(study) == "gbo",
+        claim.borne_out and all(trial.value < 0 for trial in others) and most_precise == "gbo",
         "The contest",
     )
-
-
-def _most_precise(study: Study) -> str:
-    rows = where(study.contests, setting="stated", turbine="30 kW")
-    return str(rows.groupby("algorithm")["score"].median().idxmin())
 
 
 def answer(study: Study) -> None:
@@ -143,27 +130,20 @@ def answer(study: Study) -> None:
     too_much = (calm["betz_capped_kwh"] < calm["paper_model_kwh"]).all()
     far_less, span = real.max() < TWENTY / 2, f"{real.min():.0f} to {real.max():.1f}"
     wins = [bool(trial.holds) for trial in findings.beats_rivals(where(study.contests, setting="stated"), []).trials]
-    study.say(
-        "answer",
-        f"""The paper sizes a funnel, or wind cube, for a small turbine with the gradient-based optimiser (GBO), and
-        reports over twenty times the energy. We get that too, in a wind fitted to its tables: so calm that the bare
+    study.record(
+        idle and too_much and far_less and least >= MARGIN_PERCENT and 4 * sum(wins) < len(wins),
+        answer=f"""The paper sizes a funnel, or wind cube, for a small turbine with the gradient-based optimiser (GBO),
+        and reports over twenty times the energy. We get that too, in a wind fitted to its tables: so calm that the bare
         turbine hardly runs. But its model takes more power than the air brings. The site's typical, varying winds give
         {span} times, depending on how high they were measured. GBO minimises lost energy, not size: funnels
         {least:.0f} to {most:.0f}% smaller give the same power, and rival optimisers usually do as well.""",
-        idle and too_much and far_less and least >= MARGIN_PERCENT and 4 * sum(wins) < len(wins),
-        show=False,
+        abstract=f"""A wind funnel's tables reveal a very calm wind; the site's typical winds give {span} times the
+        energy, not over twenty.""",
+        lesson="""The funnel's twentyfold gain is right for its model, but belongs to a wind in which the bare turbine
+        is almost idle. It is no guide to what a funnel would add at a real site.""",
     )
-    study.say(
-        "abstract",
-        f"""A wind funnel's tables reveal a very calm wind; the site's typical winds give {span} times the energy,
-        not over twenty.""",
-        idle and far_less,
-        show=False,
-    )
-    study.say(
-        "lesson",
-        """The funnel's twentyfold gain is right for its model, but belongs to a wind in which the bare turbine is
-        almost idle. It is no guide to what a funnel would add at a real site.""",
-        idle and too_much and far_less,
-        show=False,
+    study.record(
+        MARGIN_PERCENT <= least <= most < 10,
+        optimum=f"""The published cubes are near the optimum, but not at it: cubes {least:.0f}% and {most:.0f}% smaller
+        give the same power in every wind.""",
     )

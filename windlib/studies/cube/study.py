@@ -15,7 +15,7 @@ from windlib.problems.cube.exact import exact, gain_range
 from windlib.problems.cube.problem import choose_wind
 from windlib.problems.cube.wind import SeasonalWind
 from windlib.runs.task import Task
-from windlib.studies.study import BaseStudy, Planned
+from windlib.studies.study import BaseStudy, Planned, repeated, where
 
 VARIANTS = {"gbo": "code", "tsa": "code", "choa": "mended", "random": ""}  # those of the numbered tables
 CONTESTANTS = ("gbo", "tsa", "choa")
@@ -103,13 +103,9 @@ class Study(BaseStudy):
             "Volume of that cube (m³)": cube.volume_m3,
         }
 
-    def _repeated(self, case: Sizing, algorithm: str, variant: str, budget: int, count: int, **labels: object) -> list:
+    def _task(self, case: Sizing, algorithm: str, variant: str, budget: int) -> Task:
         options = {"population": self.settings.population, "variant": variant} if variant else {}
-        labels |= {"algorithm": algorithm, "variant": variant}
-        return [
-            (labels | {"number": repeat + 1}, Task(case, algorithm, budget, self.settings.seed, repeat, options))
-            for repeat in range(count)
-        ]
+        return Task(case, algorithm, budget, self.settings.seed, options=options)
 
     def _variants(self, algorithm: str) -> list[str]:
         variants = self.options(label(algorithm)) if algorithm in CONTESTANTS else [""]
@@ -117,41 +113,34 @@ class Study(BaseStudy):
             return [VARIANTS["gbo"]]
         return variants
 
-    def _plan_tables(self) -> list[Planned]:
-        s, planned = self.settings, []
-        for setting, turbine, (algorithm, variant) in product(self.cases, TURBINES, VARIANTS.items()):
-            count = self.pool if (setting, algorithm) == ("recovered", "gbo") else s.runs
-            case = self.cases[setting][turbine]
-            planned += self._repeated(case, algorithm, variant, s.evaluations, count, setting=setting, turbine=turbine)
-        return planned
-
-    def _plan_budgets(self) -> list[Planned]:
-        s, planned = self.settings, []
-        budgets = sorted({max(s.evaluations // part, s.population) for part in (50, 5, 1)})
-        for variant, budget in product(self._variants("gbo"), budgets):
-            planned += self._repeated(self.stated["30 kW"], "gbo", variant, budget, self.pool, evaluations=budget)
-        return planned
-
     def contest_budget(self, turbine: str) -> int:
         """The paper's 6 kW runs reach a LEGP of zero within a few generations, and nothing later can beat that."""
         if turbine == "6 kW" and self.is_papers_problem and self.settings.profile != "full":
             return min(self.settings.evaluations, SHORT_BUDGET)
         return self.settings.evaluations
 
-    def _plan_contests(self) -> list[Planned]:
-        s, planned = self.settings, []
-        for setting, turbine, algorithm in product(self.cases, TURBINES, VARIANTS):
-            variants = self._variants(algorithm) if setting == "stated" else [VARIANTS[algorithm]]
+    def plan(self) -> dict[str, list[Planned]]:
+        s, tables, budgets, contests = self.settings, [], [], []
+        for setting, turbine, (algorithm, usual) in product(self.cases, TURBINES, VARIANTS.items()):
+            case, labels = self.cases[setting][turbine], {"setting": setting, "turbine": turbine}
+            count = self.pool if (setting, algorithm) == ("recovered", "gbo") else s.runs
+            tables += repeated(self._task(case, algorithm, usual, s.evaluations), range(count), **labels, variant=usual)
+            procedure = Procedure(*astuple(case), searches=s.runs)  # type: ignore[misc]
             budget = self.contest_budget(turbine)
             count = s.experiments * SHORT_REPEATS if budget < s.evaluations else s.experiments
-            case = Procedure(*astuple(self.cases[setting][turbine]), searches=s.runs)  # type: ignore[misc]
-            for variant in variants:
-                labels = {"setting": setting, "turbine": turbine}
-                planned += self._repeated(case, algorithm, variant, s.runs * budget, count, **labels)
-        return planned
+            for variant in self._variants(algorithm) if setting == "stated" else [usual]:
+                task = self._task(procedure, algorithm, variant, s.runs * budget)
+                contests += repeated(task, range(count), **labels, variant=variant)
+        lengths = sorted({max(s.evaluations // part, s.population) for part in (50, 5, 1)})
+        for variant, budget in product(self._variants("gbo"), lengths):
+            task = self._task(self.stated["30 kW"], "gbo", variant, budget)
+            budgets += repeated(task, range(self.pool), turbine="30 kW", variant=variant)
+        return {"tables": tables, "budgets": budgets, "contests": contests}
 
-    def plan(self) -> dict[str, list[Planned]]:
-        return {"tables": self._plan_tables(), "budgets": self._plan_budgets(), "contests": self._plan_contests()}
+    def excess_legps(self, runs: pd.DataFrame) -> pd.Series:
+        """How far each run on the stated problem ends above the exact optimum."""
+        least = {turbine: case.legp(self.optima[turbine]) for turbine, case in self.stated.items()}
+        return runs["score"] - runs["turbine"].map(least)
 
     @cached_property
     def designs(self) -> pd.DataFrame:
@@ -164,7 +153,7 @@ class Study(BaseStudy):
     def chosen(self) -> pd.DataFrame:
         """The paper's procedure on those runs: the least volume among the runs that tie on the least LEGP."""
         keys = ["setting", "turbine", "algorithm"]
-        runs = self.designs[self.designs["number"] <= self.settings.runs].dropna()
+        runs = self.designs[self.designs["repeat"] < self.settings.runs].dropna()
         tied = runs[runs["legp"] <= runs.groupby(keys)["legp"].transform("min") + float(TIE)]
         return tied.sort_values("volume_m3", kind="stable").drop_duplicates(keys)
 
@@ -199,10 +188,3 @@ class Study(BaseStudy):
         else:
             problem = "Recovered setting: a wind fitted to the paper's tables, and the stated limit of 20 m/s."
         return f"{problem} A run has {s.evaluations:,} evaluations and {s.population} agents."
-
-
-def where(table: pd.DataFrame, /, **values: object) -> pd.DataFrame:
-    """The rows that have these values."""
-    for column, value in values.items():
-        table = table[table[column] == value]
-    return table

@@ -1,9 +1,8 @@
-"""The wind-cube paper's tables, and ours beyond it. Each gives a name, a table, a caption and the table as printed."""
+"""The wind-cube paper's tables, and ours beyond it. Each `show_` function hands one to the study, with its caption."""
 
 from dataclasses import replace
 from functools import cache
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,8 @@ from windlib.problems.cube.fitting import published_cube, recover, recovered_win
 from windlib.problems.cube.problem import choose_wind
 from windlib.problems.cube.wind import SeasonalWind
 from windlib.problems.published import published
-from windlib.studies.cube.study import TIE, VARIANTS, Study, describe, where
+from windlib.studies.cube.study import TIE, VARIANTS, Study, describe
+from windlib.studies.study import where
 
 RECOVERED, HOURS = "recovered", "Hurghada Weibull, 10 m"
 HOURS_HIGH = "Hurghada Weibull, 47 m"
@@ -37,23 +37,14 @@ LEGP = "LEGP is the share of the rated energy that is not generated."
 VOLUME = "Volume is R₁R₂h₂: inlet radius, throat radius and hub height; α is the wind shear."
 
 
-class Table(NamedTuple):
-    """The arguments of `study.table`."""
-
-    name: str
-    table: pd.DataFrame
-    caption: str
-    shown: pd.DataFrame
-
-
-def turbines() -> Table:
+def show_turbines(study: Study) -> None:
     table = pd.DataFrame({"turbine": name} | rating._asdict() for name, rating in TURBINES.items())
     columns = {"turbine": "Type", "rated_power_kw": "Rated power (kW)", "rotor_radius_m": "Rotor radius (m)"}
     columns |= {"cut_in_ms": "Cut-in speed (m/s)", "cut_off_ms": "Cut-off speed (m/s)", "rated_ms": "Rated speed (m/s)"}
-    return Table("table_1_turbines", table, "The two turbines, as the paper gives them.", printed(table, columns))
+    study.table("table_1_turbines", table, "The two turbines, as the paper gives them.", printed(table, columns))
 
 
-def bounds(study: Study) -> Table:
+def show_bounds(study: Study) -> None:
     table = pd.DataFrame(
         {"turbine": name, "variable": variable, "lower": low, "upper": high}
         for name, case in study.stated.items()
@@ -62,7 +53,7 @@ def bounds(study: Study) -> Table:
     wide = pd.DataFrame({"Variable": ["Inlet radius R₁ (m)", "Throat radius R₂ (m)", "Hub height h₂ (m)", "Shear α"]})
     for side, name in product(("lower", "upper"), TURBINES):
         wide[f"{side.title()}, {name}"] = where(table, turbine=name)[side].to_numpy()
-    return Table("table_2_bounds", table, "The bounds of the search. They are inputs, not results.", printed(wide))
+    study.table("table_2_bounds", table, "The bounds of the search. They are inputs, not results.", printed(wide))
 
 
 def _compared(study: Study, ours: pd.DataFrame, number: int, key: str) -> tuple[pd.DataFrame, Columns, str]:
@@ -87,18 +78,18 @@ def _compared(study: Study, ours: pd.DataFrame, number: int, key: str) -> tuple[
     return table, columns, caption
 
 
-def gbo_runs(study: Study, turbine: str) -> Table:
+def show_gbo_runs(study: Study, turbine: str) -> None:
     number, name = {"6 kW": (3, "table_3_gbo_runs_6kw"), "30 kW": (5, "table_5_gbo_runs_30kw")}[turbine]
-    ours = where(study.designs, algorithm="gbo").rename(columns={"number": "run"})
+    ours = where(study.designs, algorithm="gbo").assign(run=lambda rows: rows["repeat"] + 1)
     table, columns, setting = _compared(study, ours, number, "run")
     caption = (
         f"GBO's runs for the {turbine} turbine. {setting} "
         "Runs are independent draws, so compare their spread with the published one, and not row with row."
     )
-    return Table(name, table, caption, printed(table, columns))
+    study.table(name, table, caption, printed(table, columns))
 
 
-def best_designs(study: Study, turbine: str) -> Table:
+def show_best_designs(study: Study, turbine: str) -> None:
     number, name = {"6 kW": (4, "table_4_best_6kw"), "30 kW": (6, "table_6_best_30kw")}[turbine]
     table, columns, setting = _compared(study, study.chosen, number, "algorithm")
     table["algorithm"] = table["algorithm"].map(label)
@@ -107,16 +98,21 @@ def best_designs(study: Study, turbine: str) -> Table:
         f"{TIE} of its least LEGP. Random search is our control. {setting} "
         "No algorithm is told the volume, so another seed can give another order."
     )
-    return Table(name, table, caption, printed(table, columns))
+    study.table(name, table, caption, printed(table, columns))
 
 
-def budgets(study: Study) -> Table:
-    runs = study.runs("budgets")
-    runs["excess_legp"] = (runs["score"] - study.stated["30 kW"].legp(study.optima["30 kW"])).clip(lower=0)
+def precision(study: Study) -> pd.DataFrame:
+    """For each variant of GBO and each budget, the share of runs that reach the least LEGP, and the median excess."""
+    runs = study.runs("budgets").rename(columns={"budget": "evaluations"})
+    runs["excess_legp"] = study.excess_legps(runs).clip(lower=0)
     runs["reached"] = runs["excess_legp"] < NINE_DECIMALS
-    table = runs.groupby(["variant", "evaluations"], sort=False, as_index=False).agg(
+    return runs.groupby(["variant", "evaluations"], sort=False, as_index=False).agg(
         runs=("reached", "size"), reached=("reached", "mean"), excess_legp=("excess_legp", "median")
     )
+
+
+def show_budgets(study: Study) -> None:
+    table = precision(study)
     table["excess_legp"] = [float(f"{excess:.1g}") for excess in table["excess_legp"].round(12)]
     named = table.assign(variant=table["variant"].map({"code": "its authors' code", "paper": "as printed"}))
     columns: Columns = {
@@ -130,7 +126,7 @@ def budgets(study: Study) -> Table:
         f"How precisely GBO solves the 30 kW problem at each budget, with {study.settings.population} agents, on the "
         f"wind of this notebook ({study.wind.label}). All 30 published runs agree to nine decimals. {LEGP}"
     )
-    return Table("extra_budgets", table, caption, printed(named, columns))
+    study.table("extra_budgets", table, caption, printed(named, columns))
 
 
 def same_gain(turbine: str, shear: str = "free") -> Cube:
@@ -141,16 +137,16 @@ def same_gain(turbine: str, shear: str = "free") -> Cube:
     return least_volume(case, cube.gain(height_m), cube.gain(height_m))
 
 
-def optimum(study: Study) -> Table:
-    rows = [
-        {"turbine": name, "kind": "free"} | describe(study.stated[name], cube) for name, cube in study.optima.items()
-    ]
-    for name, case in study.stated.items():
-        fixed = replace(case, bounds=(*case.bounds[:3], (study.settings.site_shear,) * 2))
+def show_optimum(study: Study) -> None:
+    rows, site_shear = [], study.settings.site_shear
+    for kind, (name, case) in product(("free", "fixed"), study.stated.items()):
+        if kind == "fixed":
+            case = replace(case, bounds=(*case.bounds[:3], (site_shear, site_shear)))
         try:
-            rows.append({"turbine": name, "kind": "fixed"} | describe(fixed, exact(fixed)))
+            design = describe(case, exact(case))
         except InputError:  # no design meets the limit at this shear
-            rows.append({"turbine": name, "kind": "fixed", "shear": study.settings.site_shear})
+            design = {"shear": site_shear}
+        rows.append({"turbine": name, "kind": kind} | design)
     table = pd.DataFrame(rows, columns=["turbine", *Cube._fields, "volume_m3", "legp", "kind"])
     table["published_volume_m3"] = [published_cube(name).volume_m3 for name in table["turbine"]]
     columns = {"turbine": "Turbine", "kind": "Shear", **DESIGN_COLUMNS, "legp": ("LEGP", ".4f"), **PUBLISHED_VOLUME}
@@ -159,14 +155,14 @@ def optimum(study: Study) -> Table:
         "volume among the designs with the least LEGP. The paper lets the search choose the shear, which really "
         f"belongs to the site, so we also fix it. A row without a design has none within the limit. {VOLUME} {LEGP}"
     )
-    return Table("extra_exact_optimum", table, caption, printed(table, columns))
+    study.table("extra_exact_optimum", table, caption, printed(table, columns))
 
 
-def contests(study: Study) -> Table:
+def show_contests(study: Study) -> None:
     keys = ["turbine", "algorithm", "variant"]
     rows = where(study.contests, setting="stated")
     medians = rows.groupby([*keys, "tie"], sort=False)["volume_m3"].median().unstack("tie", sort=False)
-    table = medians.add_prefix("volume_m3_at_tie_").assign(repeats=rows.groupby(keys)["number"].max()).reset_index()
+    table = medians.add_prefix("volume_m3_at_tie_").assign(repeats=rows.groupby(keys)["repeat"].nunique()).reset_index()
     table["algorithm"] = table["algorithm"].map(label)
     columns: Columns = {
         "turbine": "Turbine",
@@ -184,7 +180,7 @@ def contests(study: Study) -> Table:
         f"code mended. A run has {study.contest_budget('6 kW'):,} evaluations for 6 kW and "
         f"{study.contest_budget('30 kW'):,} for 30 kW; wind: {study.wind.label}."
     )
-    return Table("extra_contests", table, caption, printed(table, columns))
+    study.table("extra_contests", table, caption, printed(table, columns))
 
 
 def _gain_rows(name: str, wind: SeasonalWind, cases: dict[str, Sizing]) -> pd.DataFrame:
@@ -213,7 +209,7 @@ def paper_gains() -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def gains(study: Study) -> Table:
+def show_gains(study: Study) -> None:
     table = paper_gains()
     caption = (
         "A year's energy with the cube, as a multiple of that without it at the same height. The winds called Weibull "
@@ -236,11 +232,11 @@ def gains(study: Study) -> Table:
         "as_printed_gain": ("Eq. 4 as printed", ".0f"),
     }
     short = table.assign(wind=table["wind"].str.removeprefix("Hurghada "))
-    return Table("extra_betz_gain", table, caption, printed(short, columns))
+    study.table("extra_betz_gain", table, caption, printed(short, columns))
 
 
-def choices() -> Table:
-    table = Study.choices()
+def show_choices(study: Study) -> None:
+    table = study.choices()
     columns = {"choice": "Choice", "option": "Option", "excluded_by": "What excludes it"}
     caption = "Options that the paper's text leaves open or states, but that its own numbers exclude."
-    return Table("extra_choices", table, caption, printed(table[table["excluded_by"] != ""], columns))
+    study.table("extra_choices", table, caption, printed(table[table["excluded_by"] != ""], columns))

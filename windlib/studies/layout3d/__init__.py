@@ -2,7 +2,7 @@
 
 from windlib.notebook.outputs import show_table
 from windlib.notebook.widgets import explore
-from windlib.studies.layout3d import figures, findings, heights, recovery, sketches, tables
+from windlib.studies.layout3d import figures, findings, recovery, sketches, tables
 from windlib.studies.layout3d.study import Study
 
-__all__ = ["Study", "explore", "figures", "findings", "heights", "recovery", "show_table", "sketches", "tables"]
+__all__ = ["Study", "explore", "figures", "findings", "recovery", "show_table", "sketches", "tables"]

@@ -27,11 +27,11 @@ def _draw_bars(axes: Axes, bars: dict[str, float], shades: list[str] | str) -> N
     axes.grid(False)
 
 
-def key(study: Study, mixing: pd.DataFrame) -> Figure:
+def key(study: Study) -> Figure:
     figure, (paper, real) = panels(1, 2, 7.0, 3.0, sharey=True)
     gain = study.gains["gain"].xs("crowded", level="count")
     bars = {
-        "published": recovery.published_gain(),
+        "published": recovery.gains(study)["free"].published,
         f"our {study.settings.reading}\nsetting": gain["own", AS_IN_TABLES],
         "one wake model\nfor both farms": gain["own", ONE_MODEL],
     }
@@ -43,7 +43,7 @@ def key(study: Study, mixing: pd.DataFrame) -> Figure:
             2, highest, f"{highest:.1f}% in another\nmodel that fits", ha="center", va="bottom", color=BLUE, size=8
         )
     paper.set(title="The paper's own score", ylabel="gain from mixed heights (%)")
-    most = mixing.groupby("spacing_m")["mixing_gain_pct"].max()
+    most = study.mixing.groupby("spacing_m")["mixing_gain_pct"].max()
     _draw_bars(real, {f"{spacing / TURBINE.diameter_m:.1f}": saved for spacing, saved in most.items()}, GREEN)
     real.set(title="Cost per kWh, with realistic wakes\nand tower costs (best found)")
     real.set_xlabel("turbine spacing (rotor diameters)")
@@ -53,7 +53,7 @@ def key(study: Study, mixing: pd.DataFrame) -> Figure:
 
 def fit(study: Study) -> Figure:
     figure, axes = panels(width=7.4, height=3.2)
-    numbers = {column: number for (column, group), number in recovery.energies(study).items() if group == "ECPO and GA"}
+    numbers = recovery.energies(study)
     places = np.arange(len(numbers)) + np.arange(len(numbers)) // 4
     ours, fitted = np.array([(each.recovered, each.fitted) for each in numbers.values()]).T
     axes.plot(places, [each.published for each in numbers.values()], "o", color=BLACK, label="published", **PUBLISHED)
@@ -111,7 +111,7 @@ def by_site(study: Study, column: str) -> Figure:
 def by_count(study: Study, column: str) -> Figure:
     """`column` is "efficiency" or "score_e4"."""
     figure, axes = panels(width=6.6, height=3.2)
-    runs = study.results("counts")
+    runs = study.runs("counts")
     runs["efficiency"] = 100 * 1000 * runs["power_mw"] / (runs["turbines"] * recovery.unwaked_kw())
     if column == "score_e4":  # the bonus of the smallest farms would flatten the rest
         runs = runs[runs["turbines"] >= runs["turbines"].max() / 4]

@@ -3,9 +3,10 @@
 import pandas as pd
 
 from windlib.problems.layout3d.cases import TURBINE
-from windlib.studies.claims import Claim, Number, Trial, against_rivals
+from windlib.studies.claims import Claim, Number, Trial, against_rivals, reaches
 from windlib.studies.layout3d import recovery, tables
 from windlib.studies.layout3d.study import AS_IN_TABLES, ONE_MODEL, RECOVERED, RUNNERS_UP, TOWERS_PAID, Study
+from windlib.studies.study import where
 
 POWER_ROUNDING = 0.00005  # half of Table 2's last digit
 MARGIN = 0.1  # per cent of the score: a third of the smaller lead that Table 1 gives ECPO over its nearest rival
@@ -17,8 +18,7 @@ def stated_trials(gains: pd.DataFrame, step: str, count: str, claimed: float) ->
     trials = []
     for shear in Study.options("shear in the stated problem"):
         gain, low, high = gains.loc[(f"stated, shear {shear}", step, count)]
-        holds = None if low < claimed - 0.5 <= high else bool(low >= claimed - 0.5)
-        trials.append(Trial({"shear": shear}, gain, holds, low, high))
+        trials.append(Trial({"shear": shear}, gain, reaches(claimed - 0.5, low, high), low, high))
     return trials
 
 
@@ -54,7 +54,7 @@ def claims(study: Study) -> list[Claim]:
     fixed = stated_trials(study.gains, TOWERS_PAID, "fixed", 3)
     narrow = stated_trials(study.gains, "narrow site", "crowded", 8)
     contest = _contest(study)
-    reaches = "The annealer's gain on the stated problem must round to the claimed per cent, or more."
+    rule = "The annealer's gain on the stated problem must round to the claimed per cent, or more."
     crowded = "We keep the paper's 89 turbines: Eq. 4 as printed would build three or fewer, with no wakes to avoid."
     measure = "fall in the stated cost per kWh (%)"
     return [
@@ -68,7 +68,7 @@ def claims(study: Study) -> list[Claim]:
             [gains["free"]],
             free,
             measure=measure,
-            rule=f"{reaches} {crowded}",
+            rule=f"{rule} {crowded}",
         ),
         Claim(
             "Mixing saves 3% with 30 turbines",
@@ -79,7 +79,7 @@ def claims(study: Study) -> list[Claim]:
             [gains["over stalled"], gains["fixed"]],
             fixed,
             measure=measure,
-            rule=reaches,
+            rule=rule,
         ),
         Claim(
             "A narrow site beats a square by 8%",
@@ -90,7 +90,7 @@ def claims(study: Study) -> list[Claim]:
             [gains["narrow"]],
             narrow,
             measure=measure,
-            rule=f"{reaches} {crowded}",
+            rule=f"{rule} {crowded}",
         ),
         Claim(
             "ECPO beats three rivals",
@@ -105,14 +105,10 @@ def claims(study: Study) -> list[Claim]:
     ]
 
 
-def _span(values: pd.Series) -> str:
-    return f"{values.min():z.1f} to {values.max():z.1f}%"
-
-
-def recovered(study: Study, errors: pd.DataFrame) -> None:
+def recovered(study: Study) -> None:
+    errors = recovery.candidates(study)
     worst, others = errors.groupby("candidate")["tolerances"].max(), errors[errors["candidate"].isin(RUNNERS_UP)]
-    means = {column: each for (column, group), each in recovery.energies(study).items() if group == "ECPO and GA"}
-    misses = {column: 100 * abs(each.recovered / each.published - 1) for column, each in means.items()}
+    misses = {key: 100 * abs(each.recovered / each.published - 1) for key, each in recovery.energies(study).items()}
     study.say(
         "recovery",
         f"""The tables point to no shear, rotor overlap in the 3D cases and 29 turbines in Table 5. Chosen on the square
@@ -126,8 +122,8 @@ def recovered(study: Study, errors: pd.DataFrame) -> None:
     )
 
 
-def unexplained(study: Study, reach: pd.DataFrame) -> None:
-    bpso = reach[reach["algorithm"] == "BPSO"]
+def unexplained(study: Study) -> None:
+    bpso = where(recovery.reach(study), algorithm="BPSO")
     short = bpso[[RECOVERED, *RUNNERS_UP]].rsub(bpso["published"], axis=0).max()
     study.say(
         "unexplained",
@@ -143,7 +139,7 @@ def unexplained(study: Study, reach: pd.DataFrame) -> None:
 
 def gains(study: Study) -> None:
     paper, gain = recovery.gains(study), study.gains["gain"].unstack("model")[list(CLOSEST)]
-    alone, paid = gain.loc[ONE_MODEL, "crowded"], gain.loc[TOWERS_PAID, "crowded"]
+    alone, paid, fixed = gain.loc[ONE_MODEL, "crowded"], gain.loc[TOWERS_PAID, "crowded"], gain.loc[ONE_MODEL, "fixed"]
     both = gain.loc[(AS_IN_TABLES, "crowded"), "own"]
     study.say(
         "gain_free",
@@ -161,19 +157,18 @@ def gains(study: Study) -> None:
         f"""The 3% compares ECPO's best 3D score for 30 turbines with a 2D score at which all three of its strategies
         stopped, and which a random search beats. Table 1's gain over that stalled run is
         {paper["over stalled"].published:.1f}%, and ours {paper["over stalled"].recovered:.1f}%. Against our
-        own 2D runs of ECPO we get
-        {paper["fixed"].recovered:z.1f}%. With one wake model, the four closest rules give
-        {_span(gain.loc[ONE_MODEL, "fixed"])}, and next to nothing once taller towers are paid for.""",
+        own 2D runs of ECPO we get {paper["fixed"].recovered:z.1f}%. With one wake model, the four closest rules give
+        {fixed.min():z.1f} to {fixed.max():z.1f}%, and next to nothing once taller towers are paid for.""",
         recovery.stalled_score() > recovery.random_score(study) and gain.loc[TOWERS_PAID, "fixed"].max() < 0.25,
         "The 3%",
     )
 
 
-def answer(study: Study, mixing: pd.DataFrame, errors: pd.DataFrame) -> None:
-    most = mixing.groupby("spacing_m")["mixing_gain_pct"].max()
+def answer(study: Study) -> None:
+    most = study.mixing.groupby("spacing_m")["mixing_gain_pct"].max()
     close, middle, wide = most.index / TURBINE.diameter_m
     only_crowded = most.iloc[0] > 1 and most.iloc[-1] < 0.5
-    fits = errors[errors["candidate"] == RECOVERED]["tolerances"].max() <= 1
+    fits = where(recovery.candidates(study), candidate=RECOVERED)["tolerances"].max() <= 1
     wins = any(trial.holds for trial in _contest(study))
     study.say(
         "mixing",
@@ -184,19 +179,16 @@ def answer(study: Study, mixing: pd.DataFrame, errors: pd.DataFrame) -> None:
         only_crowded,
         "When mixed heights pay",
     )
-    texts = {
-        "answer": f"""The paper finds that mixing tower heights cuts a farm's cost of energy by 7%, using electric
-            charged particles optimisation (ECPO). Its tables mostly come out if that cost is a programming contest's
-            score, with taller towers free and the same wind at all heights. It may also have changed wake models
-            between the farms that it compares. With realistic wakes and tower costs, mixing pays only in crowded farms:
-            up to {most.iloc[0]:.0f}% at {close:.1f} rotor diameters apart, almost nothing at {wide:.1f}. ECPO
-            never clearly
-            beats its rivals.""",
-        "abstract": """A study of mixed tower heights appears to have used a contest's score, no wind shear, and in one
-            table 29 turbines where it states 30.""",
-        "lesson": f"""The 7% gain from mixed heights is a gain in a contest's score, on a very crowded site, with taller
-            towers free of charge. With realistic wakes and tower costs we saved up to {most.iloc[0]:.0f}% there, and
-            almost nothing at wide spacing.""",
-    }
-    for name, text in texts.items():
-        study.say(name, text, fits and only_crowded and not wins, show=False)
+    study.record(
+        fits and only_crowded and not wins,
+        answer=f"""The paper finds that mixing tower heights cuts a farm's cost of energy by 7%, using electric charged
+        particles optimisation (ECPO). Its tables mostly come out if that cost is a programming contest's score, with
+        taller towers free and the same wind at all heights. It may also have changed wake models between the farms that
+        it compares. With realistic wakes and tower costs, mixing pays only in crowded farms: up to {most.iloc[0]:.0f}%
+        at {close:.1f} rotor diameters apart, almost nothing at {wide:.1f}. ECPO never clearly beats its rivals.""",
+        abstract="""A study of mixed tower heights appears to have used a contest's score, no wind shear, and in one
+        table 29 turbines where it states 30.""",
+        lesson=f"""The 7% gain from mixed heights is a gain in a contest's score, on a very crowded site, with taller
+        towers free of charge. With realistic wakes and tower costs we saved up to {most.iloc[0]:.0f}% there, and almost
+        nothing at wide spacing.""",
+    )

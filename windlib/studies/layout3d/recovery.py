@@ -1,6 +1,7 @@
 """Our runs against the published tables, on the energy that each score implies."""
 
-from functools import cache, lru_cache
+from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,10 @@ from windlib.model.cost import WINDFLO_ENERGY_PER_KW, CompetitionScore
 from windlib.problems.layout3d.cases import EQUATION_4, REFERENCE_HEIGHT_M, SCALE, TURBINE, wind
 from windlib.problems.published import published
 from windlib.studies.claims import Number
-from windlib.studies.layout3d.study import COLUMNS, CROWDED, ECPO, FITTED, KEY, STEADY, Study
+from windlib.studies.layout3d.study import COLUMNS, CROWDED, ECPO, FITTED, KEY, STEADY, Column, Study
 
 PRINTED_PER_MW = WINDFLO_ENERGY_PER_KW / 1000  # Table 2's "MW" is the competition's energy over a million
 GROUPS = {"ECPO and GA": STEADY, "BPSO": ("bpso",), "ABC": ("abc",)}
-Column = tuple[int, str, int]
 
 
 @cache
@@ -94,7 +94,7 @@ def objective() -> pd.DataFrame:
 def candidates(study: Study) -> pd.DataFrame:
     """A row for each candidate and column of the paper's tables."""
     rows = []
-    for (name, *key), runs in study.results("candidates").groupby(["candidate", *KEY], sort=False):
+    for (name, *key), runs in study.runs("candidates").groupby(["candidate", *KEY], sort=False):
         column = tuple(key)
         error = error_percent(runs, column)
         role = "fitted" if column in FITTED else "predicted"
@@ -105,7 +105,7 @@ def candidates(study: Study) -> pd.DataFrame:
 def reach(study: Study) -> pd.DataFrame:
     """The efficiency of the rivals' best 3D entries, and the annealer's under each of the closest rules."""
     theirs, rows = printed_tables().set_index([*KEY, "algorithm"])["score_e4"], []
-    for (table, site, case, algorithm), runs in study.results("reach").groupby([*KEY, "algorithm"], sort=False):
+    for (table, site, case, algorithm), runs in study.runs("reach").groupby([*KEY, "algorithm"], sort=False):
         count = runs["turbines"].iloc[0]
         row = {"quantity": name_of((table, site, case)), "algorithm": algorithm.upper(), "turbines": count}
         row["published"] = efficiency(theirs[table, site, case, algorithm], count)
@@ -115,7 +115,7 @@ def reach(study: Study) -> pd.DataFrame:
 
 def random_score(study: Study) -> float:
     """The worst of the random searches in case 2."""
-    return study.results("control")["score_e4"].max()
+    return study.runs("control")["score_e4"].max()
 
 
 def budgets(study: Study) -> pd.DataFrame:
@@ -129,57 +129,24 @@ def budgets(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["evaluations", "case", "error_pct"])
 
 
-@lru_cache(maxsize=1)
-def energies(study: Study) -> dict[tuple[Column, str], Number]:
-    columns, numbers = study.results("recovered").groupby(KEY), {}
-    for group, algorithms in GROUPS.items():
-        for column in COLUMNS:
-            ours, spread = _mean_efficiency(columns.get_group(column), column, algorithms)
-            fitted = algorithms == STEADY and column in FITTED
-            theirs, quantity = published_efficiency(column, algorithms), f"{name_of(column)}: {group}"
-            numbers[column, group] = Number(quantity, theirs, ours, spread, tolerance(column), fitted, "% efficiency")
+def energies(study: Study, group: str = "ECPO and GA") -> dict[Column, Number]:
+    columns, algorithms, numbers = study.runs("recovered").groupby(KEY), GROUPS[group], {}
+    for column in COLUMNS:
+        ours, spread = _mean_efficiency(columns.get_group(column), column, algorithms)
+        fitted = algorithms == STEADY and column in FITTED
+        theirs, quantity = published_efficiency(column, algorithms), f"{name_of(column)}: {group}"
+        numbers[column] = Number(quantity, theirs, ours, spread, tolerance(column), fitted, "% efficiency")
     return numbers
 
 
 def counts(study: Study) -> list[Number]:
-    ours, theirs, numbers = study.results("recovered"), printed_tables(), []
-    for case in (1, 3):
-        for group, algorithms in GROUPS.items():
-            wanted = f"table == 1 and case == {case} and algorithm in {algorithms}"
-            found, count = ours.query(wanted)["turbines"], theirs.query(wanted)["turbines"].median()
-            spread = _spread(found)
-            numbers.append(
-                Number(f"Table 3, case {case}: {group}", count, found.median(), spread, 0.05, unit="turbines")
-            )
+    ours, theirs, numbers = study.runs("recovered"), printed_tables(), []
+    for case, (group, algorithms) in product((1, 3), GROUPS.items()):
+        wanted = f"table == 1 and case == {case} and algorithm in {algorithms}"
+        found, count = ours.query(wanted)["turbines"], theirs.query(wanted)["turbines"].median()
+        quantity = f"Table 3, case {case}: {group}"
+        numbers.append(Number(quantity, count, found.median(), _spread(found), 0.05, unit="turbines"))
     return numbers
-
-
-GAINS = {
-    "free": "Free count: 3D over 2D, best ECPO",
-    "over stalled": "30 turbines: 3D over the published 2D ECPO",
-    "fixed": "30 turbines: 3D over 2D, best ECPO",
-    "fixed, best": "30 turbines: 3D over 2D, best of all",
-    "narrow": "Free count: site D over A, ECPO and GA",
-    "over ga": "Case 3: best ECPO over GA",
-    "over bpso": "Case 3: best ECPO over BPSO",
-}
-
-
-def _falls(scores: pd.DataFrame) -> dict[str, float]:
-    """The comparisons of `GAINS`, in per cent, from one run of each algorithm."""
-    by_column = scores.set_index([*KEY, "algorithm"])["score_e4"].unstack()
-    ecpo, best = by_column[list(ECPO)].min(axis=1), by_column.min(axis=1)
-    steady = by_column[list(STEADY)].mean(axis=1)
-    ratios = {
-        "free": ecpo[1, "A", 3] / ecpo[1, "A", 1],
-        "over stalled": ecpo[1, "A", 4] / stalled_score(),
-        "fixed": ecpo[1, "A", 4] / ecpo[1, "A", 2],
-        "fixed, best": best[1, "A", 4] / best[1, "A", 2],
-        "narrow": steady[4, "D", 3] / steady[4, "A", 3],
-        "over ga": ecpo[1, "A", 3] / by_column["ga"][1, "A", 3],
-        "over bpso": ecpo[1, "A", 3] / by_column["bpso"][1, "A", 3],
-    }
-    return {name: 100 * (1 - ratio) for name, ratio in ratios.items()}
 
 
 @cache
@@ -188,23 +155,37 @@ def stalled_score() -> float:
     return printed_tables().query("case == 2 and algorithm in @ECPO")["score_e4"].min()
 
 
-@cache
-def published_gain(name: str = "free") -> float:
-    return _falls(printed_tables())[name]
+def falls(scores: pd.DataFrame) -> pd.DataFrame:
+    """The paper's comparisons from one run of each algorithm: each one's `quantity`, and its `fall` in per cent."""
+    by_column = scores.set_index([*KEY, "algorithm"])["score_e4"].unstack()
+    square = by_column.loc[1].loc["A"]  # by case
+    ecpo, best = square[list(ECPO)].min(axis=1), square.min(axis=1)
+    steady = by_column[list(STEADY)].mean(axis=1)
+    ratios = {
+        "free": ("Free count: 3D over 2D, best ECPO", ecpo[3] / ecpo[1]),
+        "over stalled": ("30 turbines: 3D over the published 2D ECPO", ecpo[4] / stalled_score()),
+        "fixed": ("30 turbines: 3D over 2D, best ECPO", ecpo[4] / ecpo[2]),
+        "fixed, best": ("30 turbines: 3D over 2D, best of all", best[4] / best[2]),
+        "narrow": ("Free count: site D over A, ECPO and GA", steady[4, "D", 3] / steady[4, "A", 3]),
+        "over ga": ("Case 3: best ECPO over GA", ecpo[3] / square["ga"][3]),
+        "over bpso": ("Case 3: best ECPO over BPSO", ecpo[3] / square["bpso"][3]),
+    }
+    table = pd.DataFrame(ratios.values(), list(ratios), ["quantity", "ratio"])
+    return table.assign(fall=100 * (1 - table["ratio"]))
 
 
-@lru_cache(maxsize=1)
 def gains(study: Study) -> dict[str, Number]:
     """Ours is the median over seeds. The two headline gains rest on fitted numbers, so count as fitted."""
-    ours = pd.DataFrame([_falls(runs) for _, runs in study.results("recovered").groupby("repeat")])
+    ours = pd.DataFrame([falls(runs)["fall"] for _, runs in study.runs("recovered").groupby("repeat")])
     numbers = {}
-    for name, quantity in GAINS.items():
+    for name, quantity, _, theirs in falls(printed_tables()).itertuples():
         spread = max(0.5, _spread(ours[name]))  # it prints whole per cent
         fitted = name in ("free", "over stalled")
-        numbers[name] = Number(quantity, published_gain(name), ours[name].median(), spread, 0.25, fitted, "% of score")
+        numbers[name] = Number(quantity, theirs, ours[name].median(), spread, 0.25, fitted, "% of score")
     return numbers
 
 
 def numbers(study: Study) -> list[Number]:
-    found = [*energies(study).values(), *counts(study), *gains(study).values()]
+    found = [number for group in GROUPS for number in energies(study, group).values()]
+    found += [*counts(study), *gains(study).values()]
     return [each._replace(published=round(each.published, 2), recovered=round(each.recovered, 2)) for each in found]

@@ -1,23 +1,31 @@
 """The 3D-layout notebook's parameters, and the runs that it asks for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.polynomial import Polynomial
 
 from windlib.errors import check_choice, check_whole
+from windlib.model.layout import Layout
+from windlib.model.wake import Niayifar
 from windlib.notebook.settings import FROM_PROFILE, BaseSettings
 from windlib.problems.layout3d.cases import MODELS, SCALE, SITES, FarmCase, model_of, shear_of
+from windlib.problems.layout3d.fixed_thrust import mean_power_kw
 from windlib.problems.layout3d.rules import RuleCase
+from windlib.problems.layout_case import layout_of
 from windlib.runs.task import Task
-from windlib.studies.study import BaseStudy, Planned
+from windlib.search.problem import Problem
+from windlib.studies.study import BaseStudy, Planned, repeated
 
 ECPO, RIVALS = ("ecpo1", "ecpo2", "ecpo3"), ("bpso", "abc", "ga")
 ALGORITHMS = (*ECPO, *RIVALS)
 STEADY = (*ECPO, "ga")  # these agree with one another in the paper, so their mean shows the problem and not the search
+Column = tuple[int, str, int]
 KEY = ["table", "site", "case"]  # Tables 2 and 3 describe the farms of Table 1
 COLUMNS = (
     [(1, "A", case) for case in (1, 2, 3, 4)] + [(4, site, 3) for site in SITES] + [(5, site, 4) for site in SITES]
@@ -26,6 +34,7 @@ FITTED = [(1, "A", 1), (1, "A", 3), (1, "A", 4), (5, "A", 4)]
 CROWDED = 89  # the count of the paper's best farms
 FEW_SEEDS = 3  # for the stated problem's tables, the candidates and the annealer
 MIXING_SHEARS, MIXING_PITCHES_M, UNCERTAINTY_DEG = (0.0, 0.07, 0.14, 0.21), (200, 300, 500), 3.0
+TURBULENCE = 0.10  # as over open land; the paper gives none
 OTHER_OPTIONS: dict[str, dict[str, Any]] = dict.fromkeys(ECPO, {"grow": True})
 OTHER_OPTIONS |= {"bpso": {"inertia": 0.9}, "abc": {"limit": 100}, "ga": {"distribution_index": 2.0}}
 RECOVERED = "Overlap (recovered)"
@@ -70,6 +79,34 @@ def best_count(most: int) -> int:
     return min(range(1, most + 1), key=lambda count: score(count, 50, 488 * count))  # kW of an unwaked turbine
 
 
+def best_uniform(score_at: Callable[[float], float], low_m: float, high_m: float) -> tuple[float, float]:
+    """The best single height, to about a metre, and its score. The score is smooth, so a cubic says where."""
+    scores = {height: score_at(height) for height in dict.fromkeys(np.linspace(low_m, high_m, 4))}
+    if high_m > low_m:
+        heights = np.linspace(low_m, high_m, 31)
+        likely = heights[Polynomial.fit(list(scores), list(scores.values()), 3)(heights).argmin()]
+        if likely not in scores:
+            scores[likely] = score_at(likely)
+    return min(scores.items(), key=lambda item: item[1])
+
+
+def saving(problem: Problem, annealed: Layout, pitch_m: float, turbulence: float = TURBULENCE) -> dict[str, float]:
+    """The better of the annealed heights and a chequerboard, against the best single height.
+
+    The wakes have been checked against measured farms, and the cost is a true one per kWh.
+    """
+    (low, high), x, y = problem.hub_heights_m, annealed.x_m, annealed.y_m
+    climate = problem.climate.with_turbulence(turbulence)
+
+    def cost(hubs_m: float | np.ndarray) -> float:
+        return problem.cost(len(x), float(np.mean(hubs_m)), mean_power_kw(Layout(x, y, hubs_m), climate, Niayifar()))
+
+    height_m, level = best_uniform(cost, low, high)
+    chequerboard = np.where((x // pitch_m + y // pitch_m) % 2, high, low)
+    mixed = min(level, cost(chequerboard), cost(annealed.heights_m(low)))
+    return {"uniform_height_m": height_m, "mixing_gain_pct": round(100 * (1 - mixed / level), 2)}
+
+
 @dataclass(frozen=True)
 class Settings(BaseSettings):
     reading: str = "recovered"
@@ -106,33 +143,29 @@ class Study(BaseStudy):
     Settings = Settings
     kept = ("contest",)
 
-    def __init__(self, settings: Any = None) -> None:
-        super().__init__(settings)
-        self._results: dict[str, pd.DataFrame] = {}
-
     def plan(self) -> dict[str, list[Planned]]:
         own, few = self.settings, min(self.settings.seeds, FEW_SEEDS)
         usual, stated = replace(own.usual(), seed=own.seed), replace(own, reading="stated")
         candidates = [
-            ({"candidate": name} | labels, task)
+            (labels | {"candidate": name}, task)
             for name, candidate in CANDIDATES.items()
-            for labels, task in _searches(usual, candidate, [*FITTED, (4, "D", 3), (5, "D", 4)], STEADY, few)
+            for labels, task in _searches(usual, few, [*FITTED, (4, "D", 3), (5, "D", 4)], STEADY, candidate)
         ]
         return {
-            "tables": list(_searches(own, own, COLUMNS, ALGORITHMS, own.seeds)),
-            "stated": list(_searches(own, stated, COLUMNS, ALGORITHMS, few)),
-            "recovered": list(_searches(usual, usual, COLUMNS, ALGORITHMS, own.seeds)),
+            "tables": _searches(own, own.seeds),
+            "stated": _searches(stated, few),
+            "recovered": _searches(usual, own.seeds),
             "candidates": candidates,
-            "control": list(_searches(usual, usual, [(1, "A", 2)], ["random"], few)),
+            "control": _searches(usual, few, [(1, "A", 2)], ["random"]),
             "reach": list(self._reach()),
-            "gains": list(self._gains()),
+            "gains": list(self._gains(few)),
             "counts": list(self._counts()),
             "mixing": list(self._mixing()),
             "contest": list(self._contest()),
         }
 
-    def _anneal(self, case: FarmCase, repeat: int = 0, divisor: int = 1) -> Task:
-        return Task(case, "anneal", max(self.settings.anneal_evaluations // divisor, 1), self.settings.seed, repeat)
+    def _anneal(self, case: FarmCase, divisor: int = 1) -> Task:
+        return Task(case, "anneal", max(self.settings.anneal_evaluations // divisor, 1), self.settings.seed)
 
     def _reach(self) -> Iterator[Planned]:
         """Can any layout have the energy of the rivals' best 3D entries? Each is annealed at its own count."""
@@ -163,13 +196,12 @@ class Study(BaseStudy):
             yield f"stated, shear {shear}", TOWERS_PAID, lowered(stated), stated
             yield f"stated, shear {shear}", "narrow site", stated, replace(stated, site="D")
 
-    def _gains(self) -> Iterator[Planned]:
+    def _gains(self, seeds: int) -> Iterator[Planned]:
         counts = {"crowded": self.crowded, "fixed": self.settings.turbines}
-        repeats = range(min(self.settings.seeds, FEW_SEEDS))
-        for (model, step, *pair), (count, turbines), repeat in product(self._comparisons(), counts.items(), repeats):
+        for (model, step, *pair), (count, turbines) in product(self._comparisons(), counts.items()):
             for side, case in zip(("before", "after"), pair, strict=True):
-                labels = {"model": model, "step": step, "count": count, "side": side}
-                yield labels, self._anneal(replace(case, turbines=turbines), repeat)
+                task = self._anneal(replace(case, turbines=turbines))
+                yield from repeated(task, range(seeds), model=model, step=step, count=count, side=side)
 
     def _counts(self) -> Iterator[Planned]:
         """Site A at fixed counts, including those on either side of a substation's step."""
@@ -191,22 +223,18 @@ class Study(BaseStudy):
         budget = own.evaluations * max(map(int, self.options("budget")))
         for reading, case, name in product(dict.fromkeys([own.reading, "stated"]), (1, 3), ALGORITHMS):
             farm = replace(own, reading=reading).farm(1, "A", case)
-            for (variant, options), repeat in product(
-                {"first": {}, "second": OTHER_OPTIONS[name]}.items(), range(own.seeds)
-            ):
-                task = Task(farm, name, budget, BaseSettings.seed, repeat, {"population": own.population} | options)
-                yield {"setting": reading, "case": case, "algorithm": name, "variant": variant}, task
+            for variant, options in {"first": {}, "second": OTHER_OPTIONS[name]}.items():
+                task = Task(farm, name, budget, BaseSettings.seed, options={"population": own.population} | options)
+                yield from repeated(task, range(own.seeds), setting=reading, case=case, variant=variant)
 
-    def results(self, group: str) -> pd.DataFrame:
-        """The runs of a group, with each one's score as the paper prints it, its turbines and its mean power."""
-        if group not in self._results:
-            table = self.runs(group)
-            self._results[group] = table.assign(
-                score_e4=SCALE * table["score"],
-                turbines=[len(run.design) for run in table["run"]],
-                power_mw=[run.task.case.power_kw(run.design, run.score) / 1000 for run in table["run"]],
-            )
-        return self._results[group].copy()
+    def runs(self, group: str) -> pd.DataFrame:
+        """Adds each run's score as the paper prints it, its turbines and its mean power."""
+        table = super().runs(group)
+        return table.assign(
+            score_e4=SCALE * table["score"],
+            turbines=[len(run.design) for run in table["run"]],
+            power_mw=[run.task.case.power_kw(run.design, run.score) / 1000 for run in table["run"]],
+        )
 
     @cached_property
     def gains(self) -> pd.DataFrame:
@@ -220,6 +248,16 @@ class Study(BaseStudy):
         }
         return (100 * (1 - pd.DataFrame(ratios))).round(6) + 0.0
 
+    @cached_property
+    def mixing(self) -> pd.DataFrame:
+        """What mixed heights save at each shear and spacing, in realistic wakes."""
+        rows = []
+        for shear, pitch_m, run in self.runs("mixing")[["shear", "spacing_m", "run"]].itertuples(index=False):
+            problem = run.task.case.problem
+            setting = {"shear": shear, "spacing_m": pitch_m, "tower_pct_per_m": 100 * problem.cost.tower_cost_per_m}
+            rows.append(setting | saving(problem, layout_of(run), pitch_m) | {"turbulence": TURBULENCE})
+        return pd.DataFrame(rows)
+
     def headline(self) -> dict[str, float]:
         gain = self.gains["gain"]
         return {
@@ -232,14 +270,15 @@ class Study(BaseStudy):
 
 def _searches(
     settings: Settings,
-    source: Settings | Candidate,
-    columns: Sequence[tuple[int, str, int]],
-    algorithms: Sequence[str],
     seeds: int,
-) -> Iterator[Planned]:
-    for column in columns:
-        farm = source.farm(*column)
-        for name, repeat in product(algorithms, range(seeds)):
-            options = {} if name == "random" else {"population": settings.population}
-            task = Task(farm, name, settings.evaluations, settings.seed, repeat, options)
-            yield dict(zip(KEY, column, strict=True)) | {"algorithm": name, "repeat": repeat}, task
+    columns: Sequence[Column] = COLUMNS,
+    algorithms: Sequence[str] = ALGORITHMS,
+    candidate: Candidate | None = None,
+) -> list[Planned]:
+    planned = []
+    for (table, site, case), name in product(columns, algorithms):
+        farm = (candidate or settings).farm(table, site, case)
+        options = {} if name == "random" else {"population": settings.population}
+        task = Task(farm, name, settings.evaluations, settings.seed, options=options)
+        planned += repeated(task, range(seeds), table=table, site=site, case=case)
+    return planned

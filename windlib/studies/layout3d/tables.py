@@ -1,4 +1,4 @@
-"""The 3D-layout paper's tables from our runs, and ours beyond it. Each comes as (for programs, for people)."""
+"""The 3D-layout paper's tables from our runs, and ours beyond it. Each `show_` function hands one to the study."""
 
 import numpy as np
 import pandas as pd
@@ -9,13 +9,8 @@ from windlib.problems.layout3d.cases import SCALE
 from windlib.studies.layout3d import recovery
 from windlib.studies.layout3d.study import ALGORITHMS, AS_IN_TABLES, ECPO, KEY, ONE_MODEL, TOWERS_PAID, Study
 
-Tables = tuple[pd.DataFrame, pd.DataFrame]
 STYLES = {"score_e4": ".2f", "power_mw": ".4f", "turbines": ".0f"}
 STEPS = {AS_IN_TABLES: "As in the tables", ONE_MODEL: "One wake model", TOWERS_PAID: "And towers paid for"}
-
-
-def show(study: Study, name: str, both: Tables, caption: str) -> None:
-    study.table(name, both[0], caption, shown=both[1])
 
 
 def best_rows(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -24,7 +19,7 @@ def best_rows(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def best_farms(study: Study, table: int) -> pd.DataFrame:
-    return best_rows(study.results("tables").query("table == @table"), KEY)
+    return best_rows(study.runs("tables").query("table == @table"), KEY)
 
 
 def setting(study: Study) -> str:
@@ -41,8 +36,7 @@ def summary(study: Study, table: int, column: str) -> pd.DataFrame:
     """The value in the best run, then over all runs, then the published value and the stated problem's median."""
     by = ["case" if table == 1 else "site", "algorithm"]
     runs, stated, theirs = (
-        rows[rows["table"] == table]
-        for rows in (study.results("tables"), study.results("stated"), recovery.printed_tables())
+        rows[rows["table"] == table] for rows in (study.runs("tables"), study.runs("stated"), recovery.printed_tables())
     )
     values = runs.groupby(by, sort=False)[column]
     found = {"best": best_rows(runs, by).set_index(by)[column], "median": values.median()}
@@ -51,7 +45,7 @@ def summary(study: Study, table: int, column: str) -> pd.DataFrame:
     return pd.DataFrame(found, index=found["median"].index).add_suffix(f"_{column}").reset_index()
 
 
-def numbered(study: Study, table: int, column: str) -> Tables:
+def show_numbered(study: Study, name: str, table: int, column: str, caption: str) -> None:
     """In the paper's arrangement: a column for each case or site, and rows for each algorithm."""
     rows, across = summary(study, table, column), "case" if table == 1 else "site"
     sources = {study.settings.reading.title(): "median", "Published": "published"}
@@ -59,18 +53,18 @@ def numbered(study: Study, table: int, column: str) -> Tables:
     values = rows.set_index(["algorithm", across])[[f"{prefix}_{column}" for prefix in sources.values()]]
     values.columns = pd.Index(list(sources), name="source")
     if column == "power_mw":
-        values = values.mul([1 if name == "Published" else recovery.PRINTED_PER_MW for name in sources])
+        values = values.mul([1 if each == "Published" else recovery.PRINTED_PER_MW for each in sources])
         rows["best_in_printed_unit"] = recovery.PRINTED_PER_MW * rows["best_power_mw"]
         rows["published_in_printed_unit"] = rows.pop("published_power_mw")
     order = pd.MultiIndex.from_product([ALGORITHMS, list(sources)], names=["algorithm", "source"])
     wide = values.stack().unstack(across).reindex(order).reset_index()
     wide["algorithm"] = wide["algorithm"].map(label).mask(wide["algorithm"].duplicated(), "")
-    headings = {name: (f"{across.title()} {name}", STYLES[column]) for name in rows[across].unique()}
+    headings = {each: (f"{across.title()} {each}", STYLES[column]) for each in rows[across].unique()}
     shown = printed(wide, {"algorithm": "Algorithm", "source": "Source", **headings})
-    return rows.assign(algorithm=rows["algorithm"].map(label)), shown
+    study.table(name, rows.assign(algorithm=rows["algorithm"].map(label)), caption, shown)
 
 
-def objective() -> Tables:
+def show_objective(study: Study, caption: str) -> None:
     table = recovery.objective()
     table["algorithm"] = table["algorithm"].map(label)
     headings: Columns = {
@@ -83,23 +77,26 @@ def objective() -> Tables:
         "competition_error": ("Error of the contest's formula", "+.3%"),
         "bonus_share": ("Share of the bonus", ".0%"),
     }
-    return table, printed(table, headings)
+    study.table("extra_objective", table, caption, printed(table, headings))
 
 
-def reach(table: pd.DataFrame) -> Tables:
+def show_reach(study: Study, caption: str) -> None:
+    table = recovery.reach(study)
     headings = {name: (name.capitalize(), ".1f") for name in table.loc[:, "published":]}
-    return table, printed(table, {"quantity": "Entry", "algorithm": "Rival", "turbines": "Turbines", **headings})
+    shown = printed(table, {"quantity": "Entry", "algorithm": "Rival", "turbines": "Turbines", **headings})
+    study.table("extra_reach", table, caption, shown)
 
 
-def candidates(errors: pd.DataFrame) -> Tables:
+def show_candidates(study: Study, caption: str) -> None:
+    errors = recovery.candidates(study)
     wide = errors.pivot_table("error_pct", "candidate", "quantity", sort=False)
     fits = errors.groupby("candidate")["tolerances"].max().map(lambda worst: "yes" if worst <= 1 else "no")
     headings = {name: (name, "+.1f") for name in wide}
     shown = printed(wide.assign(fits=fits).reset_index(), {"candidate": "Candidate", **headings, "fits": "Fits"})
-    return errors, shown
+    study.table("extra_candidates", errors, caption, shown)
 
 
-def height_gains(study: Study) -> Tables:
+def show_gains(study: Study, caption: str) -> None:
     rows = study.gains.reset_index()
     rows = rows[rows["step"].isin(STEPS)]
     wide = rows.pivot_table("gain", ["count", "model"], "step", sort=False).reset_index()
@@ -108,7 +105,8 @@ def height_gains(study: Study) -> Tables:
     wide["model"] = wide["model"].replace("own", study.settings.reading).str.capitalize()
     headings = {step: (f"{words} (%)", ".1f") for step, words in STEPS.items()}
     shown = printed(wide, {"count": "Turbines", "model": "Setting", **headings})
-    return rows.rename(columns={name: f"{name}_pct" for name in ("gain", "low", "high")}), shown
+    table = rows.rename(columns={name: f"{name}_pct" for name in ("gain", "low", "high")})
+    study.table("extra_gains", table, caption, shown)
 
 
 def contestants(study: Study) -> pd.DataFrame:
@@ -121,12 +119,12 @@ def contestants(study: Study) -> pd.DataFrame:
         for (_, _, family), rows in stopped.groupby(["setting", "case", "family"], sort=False):
             variants = rows.groupby(["algorithm", "variant"])
             chosen.append(variants.get_group(variants["score"].median().idxmin()).assign(algorithm=label(family)))
-    return pd.concat(chosen) if chosen else runs.assign(budget=0)
+    return pd.concat(chosen) if chosen else runs
 
 
-def contest(study: Study) -> Tables:
+def show_contest(study: Study, caption: str) -> None:
     by = ["setting", "case", "budget"]
     medians = contestants(study).pivot_table("score", by, "algorithm", "median", sort=False).sort_index()
     scores = {name: (name, ".2f") for name in medians}
     headings: Columns = {"setting": "Setting", "case": "Case", "budget": ("Evaluations", ","), **scores}
-    return medians.reset_index(), printed(medians.reset_index(), headings)
+    study.table("extra_contest", medians.reset_index(), caption, printed(medians.reset_index(), headings))

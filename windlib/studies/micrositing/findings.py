@@ -7,12 +7,18 @@ import pandas as pd
 
 from windlib.problems.published import published
 from windlib.runs.statistics import SIGNIFICANCE
-from windlib.studies.claims import Claim, Trial, against_rivals, all_hold
+from windlib.studies.claims import Claim, Trial, against_rivals, all_hold, reaches
 from windlib.studies.micrositing import recovery
 from windlib.studies.micrositing.figures import AT_MINIMUM
 from windlib.studies.micrositing.proof import quoted_kw, upper_bounds_kw
-from windlib.studies.micrositing.settings import MARGIN_PERCENT, ONE_TURBINE, PAPER_BUDGET
-from windlib.studies.micrositing.study import RECOVERED, Study, quoted_loss_kw
+from windlib.studies.micrositing.study import (
+    MARGIN_PERCENT,
+    ONE_TURBINE,
+    PAPER_BUDGET,
+    RECOVERED,
+    Study,
+    quoted_loss_kw,
+)
 from windlib.studies.micrositing.tables import leads, seeded_tests
 
 VIABLE_PERCENT = 2.0  # just under the gap between the paper's DOA and GA, which its abstract calls equally viable
@@ -25,7 +31,7 @@ def _against(study: Study, runs: pd.DataFrame, rivals: list[str], margin: float,
         own = runs[runs["variant"].isin([move, *rivals])]
         own = own.assign(algorithm=own["variant"], move=move)
         trials += against_rivals(own, move, margin, [*choices, "move"], "merit", higher_is_better=True)
-    return [trial if np.isfinite(trial.low) else trial._replace(low=np.nan, high=np.nan) for trial in trials]
+    return trials
 
 
 def contests(study: Study, *rivals: str) -> list[Trial]:
@@ -38,8 +44,8 @@ def contests(study: Study, *rivals: str) -> list[Trial]:
 
 def _power(study: Study) -> Claim:
     theirs, bounds = quoted_kw()[100], upper_bounds_kw().loc[100, study.options("site")]
-    reached = True if study.best_found["power_kw"][100] >= theirs else None
-    trials = [Trial({"site": site}, most, False if most < theirs else reached) for site, most in bounds.items()]
+    found = study.best_found["power_kw"][100]
+    trials = [Trial({"site": site}, most, reaches(theirs, found, most)) for site, most in bounds.items()]
     return Claim(
         f"100 turbines yield {theirs:,.0f} kW",
         "Section 5",
@@ -73,7 +79,7 @@ def _rankings(study: Study) -> list[Claim]:
         "95% interval above zero. It fails if an interval ends below that margin."
     )
     lead = recovery.table_3_numbers(study, "de")[0]
-    viable = [trial._replace(holds=_is_viable(trial)) for trial in both]
+    viable = [trial._replace(holds=reaches(-VIABLE_PERCENT, trial.low, trial.high)) for trial in both]
     return [
         Claim(
             "DOA beats a genetic algorithm",
@@ -108,12 +114,6 @@ def _rankings(study: Study) -> list[Claim]:
             rule=f"It holds if the 95% interval lies above −{VIABLE_PERCENT:g}%, and fails if it lies below.",
         ),
     ]
-
-
-def _is_viable(trial: Trial) -> bool | None:
-    if trial.low > -VIABLE_PERCENT:
-        return True
-    return False if trial.high < -VIABLE_PERCENT else None
 
 
 def _accuracy(study: Study) -> Claim:
@@ -151,22 +151,20 @@ def say_recovery(study: Study) -> None:
         f"""The best fit is a site 10 km wide, with a rotor radius of 20 m and 10,000 evaluations in all. It gives the
         nine losses within a factor of {best["misfit"]:.2f} at the median, where the stated setting is out by a factor
         of {stated["misfit"]:.0f}. Several other candidates fit those nine about as well, but of the five that we ran
-        for every N it comes nearest to the mean losses. With the first seed it has
-        {best["doa"]:.0f} kW for DOA and {best["de"]:.0f} for
-        DE, where the paper has {theirs["doa"]:.0f} and {theirs["de"]:.0f}. The budget is the least certain part: ten
-        times as much also fits the nine losses, and we take the number that Table 1 gives for the iterations.""",
+        for every N it comes nearest to the mean losses. With the first seed it has {best["doa"]:.0f} kW for DOA and
+        {best["de"]:.0f} for DE, where the paper has {theirs["doa"]:.0f} and {theirs["de"]:.0f}. The budget is the least
+        certain part: ten times as much also fits the nine losses, and we take the number that Table 1 gives for the
+        iterations.""",
         errors.idxmin() == RECOVERED and errors.count() == 5 and max(best["misfit"], longer["misfit"]) < 2,
         "The fit",
     )
-    formula = recovery.formula_numbers(study)[: len(quoted_kw("ga"))]
-    worst_kw = max(abs(number.published - number.recovered) for number in formula)
-    study.say(
-        "formula",
-        f"""The formula gives all nine quoted powers of the GA within {worst_kw:.2f} kW, and the means and deviations of
-        the paper's Table 2. It has no site and no search in it. So we infer that the paper's test against the GA
-        compares two different models, and not two algorithms.""",
-        all(number.answer != "no" for number in recovery.formula_numbers(study)),
-        show=False,
+    formula = recovery.formula_numbers(study)
+    worst_kw = max(abs(number.published - number.recovered) for number in formula[: len(quoted_kw("ga"))])
+    study.record(
+        all(number.answer != "no" for number in formula),
+        formula=f"""The formula gives all nine quoted powers of the GA within {worst_kw:.2f} kW, and the means and
+        deviations of the paper's Table 2. It has no site and no search in it. So we infer that the paper's test against
+        the GA compares two different models, and not two algorithms.""",
     )
 
 
@@ -214,7 +212,7 @@ def say_bound(study: Study, weakest_kw: float, most_kw: float) -> None:
     """The two numbers are those of the notebook's short proof."""
     bounds, theirs = upper_bounds_kw().loc[100], quoted_kw()[100]
     strips = f"That is {weakest_kw:.1f} kW, so 100 turbines yield at most {most_kw:,.0f} kW, not {theirs:,.0f}."
-    study.say("strips", strips, bounds["anywhere"] <= most_kw < theirs, show=False)
+    study.record(bounds["anywhere"] <= most_kw < theirs, strips=strips)
     study.say(
         "bound",
         f"""On the paper's mesh, 100 turbines cannot yield more than {bounds["mesh"]:,.0f} kW. Placed anywhere in the
@@ -235,6 +233,7 @@ def say_contest(study: Study) -> None:
     ga, de = contests(study, "GA"), contests(study, "DE")
     blind = _long_leads(study, "box", "Random")["value"]
     over_ga, over_de = (_long_leads(study, ONE_TURBINE, rival) for rival in ("GA", "DE"))
+    clears_wakes = (recovery.candidates(study).loc["10 km, one turbine moves", [18, 19, 20]] == 0).all()
     study.say(
         "contest",
         f"""On the stated site, at the paper's million evaluations, DOA loses to both rivals with 54 turbines and with
@@ -243,10 +242,7 @@ def say_contest(study: Study) -> None:
         That can be mended. If a worker moves only one turbine, DOA leads DE by about {over_de["value"].min():.0f}%,
         and is at worst {-over_ga["value"].min():.0f}% behind a GA. But that DOA is ours: on the recovered site it
         clears the small farms of wakes, which the paper's does not.""",
-        _loses_at_length(ga)
-        and _loses_at_length(de)
-        and (over_de["low"] > 0).all()
-        and (recovery.candidates(study).loc["10 km, one turbine moves", [18, 19, 20]] == 0).all(),
+        _loses_at_length(ga + de) and (over_de["low"] > 0).all() and clears_wakes,
     )
 
 
@@ -255,20 +251,18 @@ def say_answer(study: Study) -> None:
     too_high = upper_bounds_kw().loc[100].max() < quoted_kw()[100]
     fits = recovery.candidates(study)["misfit"][RECOVERED] < 2
     random_passes = _passes(seeded_tests(study, "random"))
-    loses = _loses_at_length(contests(study, "GA")) and _loses_at_length(contests(study, "DE"))
+    loses = _loses_at_length(contests(study, "GA") + contests(study, "DE"))
     can_win = any(trial.holds for trial in contests(study, "DE"))
-    borne_out = too_high and fits and random_passes and loses and can_win
-    texts = {
-        "answer": f"""The paper says that its dynastic optimisation algorithm (DOA) places turbines on a 2 km square
+    study.record(
+        too_high and fits and random_passes and loses and can_win,
+        answer=f"""The paper says that its dynastic optimisation algorithm (DOA) places turbines on a 2 km square
         better than two standard methods. But 100 turbines there shade each other too much to give its
         {quoted_kw()[100] / 1000:.0f} MW. We infer a site about 10 km wide, with rotors half the size. There, random
         layouts pass the paper's statistical tests as well as DOA does. On the 2 km site, searching as long as the paper
         says, DOA loses to both methods. In shorter searches it occasionally beats one, differential evolution.""",
-        "abstract": """A turbine-placing study's powers are impossible on its stated 2 km site, but fit one about 10 km
+        abstract="""A turbine-placing study's powers are impossible on its stated 2 km site, but fit one about 10 km
         wide, where random search passes its significance tests.""",
-        "lesson": """The micrositing paper's numbers are close to what its algorithm gives, but on a site so wide that
+        lesson="""The micrositing paper's numbers are close to what its algorithm gives, but on a site so wide that
         wakes hardly matter. They do not show that it searches well: random layouts do as well there, and on the stated
         site both rivals do better.""",
-    }
-    for name, text in texts.items():
-        study.say(name, text, borne_out, show=False)
+    )

@@ -34,8 +34,3 @@ def upper_bounds_kw() -> pd.DataFrame:
     free = {name: free_loss(cone_of(), SIDE_M, MOST_TURBINES, angle) for name, angle in WINDS_DEG.items()}
     losses = pd.DataFrame({"mesh": on_mesh(cone_of()), **free, "mesh, small rotor": on_mesh(cone_of("small rotor"))})
     return (UNWAKED_KW * losses.rsub(losses.index, axis=0)).rename_axis("turbines").iloc[1:]
-
-
-def least_loss_kw() -> float:
-    """What one wake costs across the square's diagonal: none is weaker, wherever the wind comes from."""
-    return float(UNWAKED_KW * (1 - (1 - cone_of().deficit(np.array(math.sqrt(2) * SIDE_M))) ** 3))

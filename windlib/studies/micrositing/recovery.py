@@ -83,28 +83,21 @@ def formula_numbers(study: Study) -> list[Number]:
         name, fitted = f"GA's power by the formula, N = {count}", count in (row, row + 1)
         numbers.append(Number(name, theirs, ours["power_kw"][count], 0.1, fitted=fitted, unit="kW"))
     for theirs in published("dynastic_table_2").query("algorithm == 'ga'").itertuples():
-        values, factor = ours[QUANTITIES[theirs.quantity]], UNITS[theirs.quantity][1]
-        for name, value in {"mean": values.mean(), "deviation": values.std()}.items():
+        column, (unit, factor) = QUANTITIES[theirs.quantity], UNITS[theirs.quantity]
+        for name, value in {"mean": ours[column].mean(), "deviation": ours[column].std()}.items():
             pair = factor * getattr(theirs, name), factor * value
-            numbers.append(
-                Number(f"GA's {theirs.quantity} by the formula, {name}", *pair, 0.1, unit=_unit(theirs.quantity))
-            )
+            numbers.append(Number(f"GA's {theirs.quantity} by the formula, {name}", *pair, 0.1, unit=unit))
     return numbers
-
-
-def _unit(quantity: str) -> str:
-    return "kW" if quantity == "power" else "× 10⁻⁶"
 
 
 def table_3_numbers(study: Study, rival: str) -> list[Number]:
     """A mean difference in power follows from the mean losses, so it counts as fitted."""
     tests, numbers = seeded_tests(study, "doa").groupby(["quantity", "pair"]), []
-    for theirs in published("dynastic_table_3").itertuples():
-        if PAIRS[theirs.pair] != rival:
-            continue
+    table = published("dynastic_table_3")
+    for theirs in table[table["pair"].map(PAIRS) == rival].itertuples():
         ours = tests.get_group((theirs.quantity, theirs.pair))
         for name in ("mean", "deviation", "t"):
-            factor, unit = (1, "") if name == "t" else (UNITS[theirs.quantity][1], _unit(theirs.quantity))
+            unit, factor = ("", 1) if name == "t" else UNITS[theirs.quantity]
             title, fitted = f"DOA's {theirs.quantity} less {label(rival)}'s, {name}", (name, unit) == ("mean", "kW")
             values = factor * getattr(theirs, name), factor * ours[name]
             numbers.append(_over_seeds(title, *values, ROUGHLY_STATISTIC, fitted, unit))

@@ -1,7 +1,7 @@
-"""The runs that the micrositing notebook asks for."""
+"""The micrositing notebook's parameters, and the runs that it asks for."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
@@ -9,30 +9,49 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from windlib.errors import InputError, check_whole
 from windlib.model.cost import mosetti_cost
 from windlib.model.layout import Layout
+from windlib.notebook.settings import FROM_PROFILE, BaseSettings
+from windlib.optimizers import de, doa
 from windlib.problems.layout_case import layout_of
 from windlib.problems.micrositing.cases import (
     FUNCTIONS,
     MOST_TURBINES,
     POWER_KW,
+    RECOVERED_WIDTH_M,
     UNWAKED_KW,
+    WIND_MS,
     AnalyticFunction,
     Micrositing,
     WideSite,
 )
 from windlib.runs.task import Case, Task
 from windlib.studies.micrositing.proof import quoted_kw
-from windlib.studies.micrositing.settings import (
-    LONG_SEEDS,
-    ONE_TURBINE,
-    PAPER_BUDGET,
-    RECOVERED_BUDGET,
-    VARIANTS,
-    Settings,
-)
-from windlib.studies.study import BaseStudy, Planned
+from windlib.studies.study import BaseStudy, Planned, repeated, where
 
+PAPER_BUDGET = 100 * 10_000  # Table 1's population times its iterations
+RECOVERED_BUDGET = 10_000
+ONE_TURBINE = "one turbine"
+# Each variant's algorithm, and its options. The first of each algorithm is the usual one.
+VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "box": ("doa", {}),
+    "ball": ("doa", {"neighbourhood": "ball"}),
+    ONE_TURBINE: ("doa", {"together": 2}),
+    "SBX": ("ga", {}),
+    "uniform": ("ga", {"crossover": "uniform", "distribution_index": 0}),
+    "blend": ("ga", {"crossover": "blend"}),
+    "rand 0.9": ("de", {}),
+    "rand 0.1": ("de", {"crossover": 0.1}),
+    "best 0.7": ("de", {"base": "best", "weight": 0.75, "crossover": 0.7}),
+    "random": ("random", {}),
+}
+# Fixed before any result was read. Random search is only a control, and enters no verdict.
+LONG_COUNTS = (54, 100)
+LONG_SEEDS = {"box": 10, "ball": 10, ONE_TURBINE: 10, "SBX": 10, "uniform": 10, "rand 0.9": 10, "random": 5}
+MARGIN_PERCENT = 0.2  # the least lead that the paper prints: 0.21% over DE, with 100 turbines
+DOA_OPTIONS = ("population", "rulers", "workers", "explorers", "radius")
+OPTION_NAMES = {"doa": DOA_OPTIONS, "ga": ("population",), "de": ("population",), "random": ()}
 COUNTS = range(1, MOST_TURBINES + 1)
 LARGE_FARMS = (54, 61, 100)  # of those whose power the paper quotes
 USUAL = {"recovered": ("box", "rand 0.9", "random"), "stated": ("box", "rand 0.9", "SBX")}  # the variants of a series
@@ -79,6 +98,56 @@ def ga_formula() -> tuple[int, float]:
     return row, loss_kw[row + 1] / UNWAKED_KW
 
 
+@dataclass(frozen=True)
+class Settings(BaseSettings):
+    evaluations: int = FROM_PROFILE
+    population: int = 100
+    rulers: float = 0.05
+    workers: float = 0.55
+    explorers: float = 0.4
+    radius: float = 0.4
+    turbines: tuple[int, ...] = LONG_COUNTS
+    seeds: int = FROM_PROFILE
+    seed_evaluations: int = FROM_PROFILE
+    anneal_evaluations: int = FROM_PROFILE
+    wind_ms: float = WIND_MS
+    wind_deg: float = 0
+    width_m: float = RECOVERED_WIDTH_M
+
+    by_profile = {
+        "evaluations": (200, RECOVERED_BUDGET, PAPER_BUDGET),
+        "seeds": (2, 10, 10),
+        "seed_evaluations": (200, RECOVERED_BUDGET, RECOVERED_BUDGET),
+        "anneal_evaluations": (1000, 2_000_000, 2_000_000),
+    }
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        doa.options(2, **self.options("box"))
+        de.options(2, **self.options("rand 0.9"))
+        check_whole("seeds", self.seeds, 2)
+        WideSite(1, self.width_m, **self.wind)
+        counts = self.turbines if isinstance(self.turbines, tuple) else (self.turbines,)
+        if not counts:
+            raise InputError("turbines must list at least one count")
+        for count in counts:
+            check_whole("turbines (the site holds 100)", count, 1, MOST_TURBINES)
+        vars(self)["turbines"] = tuple(dict.fromkeys(counts))
+
+    @property
+    def wind(self) -> dict[str, Any]:
+        return {"wind_deg": self.wind_deg, "wind_ms": self.wind_ms}
+
+    @property
+    def recovery_evaluations(self) -> int:
+        """The budget is part of what is recovered, so the full profile's million does not replace it."""
+        return min(self.evaluations, RECOVERED_BUDGET)
+
+    def options(self, variant: str) -> dict[str, Any]:
+        algorithm, own = VARIANTS[variant]
+        return {name: getattr(self, name) for name in OPTION_NAMES[algorithm]} | own
+
+
 class Study(BaseStudy):
     notebook = "dynastic_micrositing"
     title = "Micrositing, by DOA"
@@ -86,17 +155,15 @@ class Study(BaseStudy):
     kept = ("paper's budget",)
 
     def _runs(
-        self, cases: Iterable[Case], variants: Iterable[str], budget: int, repeats: Iterable[int], **labels: Any
+        self, cases: Iterable[Case], variants: Iterable[str], budget: int, repeats: Sequence[int], **labels: Any
     ) -> list[Planned]:
         planned = []
-        for case, variant, repeat in product(cases, variants, repeats):
-            algorithm = VARIANTS[variant][0]
-            task = Task(case, algorithm, budget, self.settings.seed, repeat, self.settings.options(variant))
-            own = {"turbines": getattr(case, "turbines", 0), "algorithm": algorithm, "variant": variant}
-            planned.append((labels | own | {"budget": budget, "repeat": repeat}, task))
+        for case, variant in product(cases, variants):
+            task = Task(case, VARIANTS[variant][0], budget, self.settings.seed, options=self.settings.options(variant))
+            planned += repeated(task, repeats, **labels, turbines=getattr(case, "turbines", 0), variant=variant)
         return planned
 
-    def _sites(self, site: WideSite | Micrositing, counts: Iterable[int]) -> list[Case]:
+    def _sites(self, site: WideSite | Micrositing, counts: Iterable[int]) -> list[WideSite | Micrositing]:
         return [replace(site, turbines=count, **self.settings.wind) for count in counts]
 
     def _recovery_plan(self) -> dict[str, list[Planned]]:
@@ -138,8 +205,8 @@ class Study(BaseStudy):
         for name, extent in product(FUNCTIONS, self.options("range")):
             cases = [AnalyticFunction(name, extent)]
             functions += self._runs(cases, [*possible, "random"], s.evaluations, seeds, function=name, range=extent)
-        for count, case in zip(LARGE_FARMS, self._sites(stated, LARGE_FARMS), strict=True):
-            annealer.append(({"turbines": count}, Task(case, "anneal", s.anneal_evaluations, s.seed, 1)))
+        for case in self._sites(stated, LARGE_FARMS):
+            annealer += repeated(Task(case, "anneal", s.anneal_evaluations, s.seed), [1], turbines=case.turbines)
         groups = {"every N": series, "variants": variants, "functions": functions, "annealer": annealer}
         return groups | self._recovery_plan() | {"paper's budget": self._long_plan()}
 
@@ -165,9 +232,7 @@ class Study(BaseStudy):
     def formula(self) -> pd.DataFrame:
         """The paper's GA column for every N. It is a formula fitted to two of its numbers, and no run."""
         row, share = ga_formula()
-        table = pd.DataFrame(
-            {"reading": "recovered", "algorithm": "ga", "turbines": COUNTS, "origin": "fitted formula"}
-        )
+        table = pd.DataFrame({"turbines": COUNTS}).assign(reading="recovered", algorithm="ga", origin="fitted formula")
         each_kw = self.unwaked_kw * (1 - share) ** ((table["turbines"] - 1) // row)
         return self._with_power(table, each_kw.cumsum())
 
@@ -188,7 +253,7 @@ class Study(BaseStudy):
     def best_found(self) -> pd.DataFrame:
         """The best layout of any of our runs on the stated site, by N."""
         others = [self.farms(group) for group in ("annealer", "variants", "paper's budget")]
-        table = pd.concat([self.series.query("reading == 'stated'"), *filter(len, others)], ignore_index=True)
+        table = pd.concat([where(self.series, reading="stated"), *filter(len, others)], ignore_index=True)
         return table.loc[table["power_kw"].round(5).groupby(table["turbines"]).idxmax()].set_index("turbines")
 
     def best_layout(self, turbines: int) -> Layout:
@@ -196,7 +261,7 @@ class Study(BaseStudy):
 
     def headline(self) -> dict[str, float]:
         mean_kw = self.series.groupby(["reading", "algorithm"])["loss_kw"].mean()
-        full_kw = self.series.query("turbines == 100 and algorithm == 'doa'").set_index("reading")["power_kw"]
+        full_kw = where(self.series, turbines=100, algorithm="doa").set_index("reading")["power_kw"]
         return {
             "DOA's power with 100 turbines, wide site (kW)": full_kw["recovered"],
             "DOA's power with 100 turbines, stated site (kW)": full_kw["stated"],

@@ -12,11 +12,10 @@ from windlib.plots.tables import as_text, printed
 from windlib.problems.published import published
 from windlib.runs.statistics import Lead, lead, paired_t_test
 from windlib.studies.micrositing.proof import quoted_kw, upper_bounds_kw
-from windlib.studies.micrositing.settings import ONE_TURBINE, PAPER_BUDGET, Settings
-from windlib.studies.micrositing.study import LARGE_FARMS, Study
+from windlib.studies.micrositing.study import LARGE_FARMS, ONE_TURBINE, PAPER_BUDGET, Settings, Study
 
 QUANTITIES = {"power": "power_kw", "cost": "cost_per_kw"}
-UNITS = {"power": ("Power (kW)", 1), "cost": ("Cost (× 10⁻⁶)", 1e6)}  # a heading, and the factor that it implies
+UNITS = {"power": ("kW", 1), "cost": ("× 10⁻⁶", 1e6)}  # a unit, and the factor that it implies
 PAIRS = {"DOA-DEA": "de", "DOA-GA": "ga"}
 RANDOM = "recovered, random search"
 FORMULA = "On the recovered site the GA is a formula fitted to the paper's GA figures, and no run."
@@ -60,8 +59,7 @@ def _beside_published(ours: pd.DataFrame, name: str) -> pd.DataFrame:
 
 def _in_units(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     factors = table["quantity"].map(lambda quantity: UNITS[quantity][1])
-    scaled = {name: table[name] * factors for name in columns}
-    return table.assign(quantity=[UNITS[quantity][0] for quantity in table["quantity"]], **scaled)
+    return table.assign(**{name: table[name] * factors for name in columns})
 
 
 def show_descriptive(study: Study) -> None:
@@ -76,6 +74,7 @@ def show_descriptive(study: Study) -> None:
     table["algorithm"] = table["algorithm"].map(label)
     numbers = ["minimum", "maximum", "mean", "standard_error", "deviation"]
     shown = _in_units(table, numbers)
+    shown["quantity"] = [f"{quantity.title()} ({UNITS[quantity][0]})" for quantity in table["quantity"]]
     shown.loc[shown["origin"] == "fitted formula", "source"] = "fitted formula"
     columns: dict = {"quantity": "Quantity", "algorithm": "Method", "source": "Source"}
     columns |= {name: (name.replace("_", " ").capitalize(), ",.1f") for name in numbers}
@@ -118,8 +117,8 @@ def _span(low: float, high: float, style: str) -> str:
 def show_t_tests(study: Study, table: pd.DataFrame) -> None:
     rows = []
     for row in _in_units(table, ["mean", "deviation", "lower", "upper"]).itertuples():
-        quantity, style = ("Power", ".0f") if row.quantity == UNITS["power"][0] else ("Cost", ".1f")
-        names = f"{quantity}, {label(PAIRS[row.pair])}", row.source.replace(RANDOM, "random")
+        style = ".0f" if row.quantity == "power" else ".1f"
+        names = f"{row.quantity.title()}, {label(PAIRS[row.pair])}", row.source.replace(RANDOM, "random")
         gap = as_text(row.mean, style), as_text(row.deviation, style), _span(row.lower, row.upper, style)
         rows.append((*names, *gap, as_text(row.t, ".2f"), _span(row.t_least, row.t_most, ".1f"), as_text(row.p, "p")))
     shown = pd.DataFrame(rows, columns=["Test", "Source", "Mean", "SD", "95% limits", "t", "t over seeds", "p"])
@@ -198,9 +197,7 @@ def show_variants(study: Study) -> None:
     table = pd.concat([leads(study.farms("variants"), move) for move in study.options("move")])
     table = table[~table["rival"].str.startswith("DOA")].replace([-np.inf, np.inf], np.nan)
     wide = table.pivot_table("value", "rival", ["encoding", "turbines", "move"], sort=False)
-    wide.columns = [
-        f"{encoding}, {count}, {move}".replace("coordinates", "coords") for encoding, count, move in wide.columns
-    ]
+    wide.columns = [f"{encoding}, {count}, {move}".replace("coordinates", "coords") for encoding, count, move in wide]
     columns = {"rival": "Rival"} | {name: (name, "+.1f") for name in wide}
     s = study.settings
     caption = (

@@ -120,7 +120,7 @@ def say_answer(study: Study) -> None:
         GECCO 2015, it trails in {behind} of {len(gecco)} scenarios at the entrants' budget. Longer runs win there, but
         shifting the turbines by a metre erases that lead.
     """
-    study.say("answer", text, leads and min(leads) >= 0 and is_fragile, show=False)
+    study.record(leads and min(leads) >= 0 and is_fragile, answer=text)
 
 
 def show_effort(study: Study) -> None:

@@ -1,5 +1,6 @@
 """The numbers behind the micrositing verdicts: bounds on the power, and DOA's lead under each reading."""
 
+import math
 from itertools import product
 
 import numpy as np
@@ -8,8 +9,14 @@ from windlib.studies.dynastic_micrositing.readings import CHOICE_OF, options_of
 from windlib.studies.dynastic_micrositing.tables import AT_MINIMUM
 from windlib.studies.frames import pick
 
+from windlib.problems.micrositing.cases import UNWAKED_KW
 from windlib.runs.statistics import lead
-from windlib.studies.micrositing.proof import *  # noqa: F403
+from windlib.studies.micrositing.proof import SIDE_M, WINDS_DEG, cone_of, quoted_kw, upper_bounds_kw
+
+
+def least_loss_kw() -> float:
+    """What one wake costs across the square's diagonal: none is weaker, wherever the wind comes from."""
+    return float(UNWAKED_KW * (1 - (1 - cone_of().deficit(np.array(math.sqrt(2) * SIDE_M))) ** 3))
 
 
 def _pairs() -> list[tuple[str, str, str]]:

@@ -1,19 +1,23 @@
 """Figures 1 to 6 of the micrositing paper: maps drawn from the model's own geometry."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 
 from windlib.errors import Floats
-from windlib.plots.farm import DEFICIT_LABEL
+from windlib.model.layout import Layout
+from windlib.plots.farm import DEFICIT_LABEL, draw_turbines, draw_wakes
 from windlib.plots.style import BLACK, GREY, ORANGE, colour, panels, shared_legend
 from windlib.problems.layout_case import layout_of
-from windlib.studies.micrositing.sketches import (
+from windlib.studies.micrositing.figures import (
+    SITE_VIEW,
     cascade,
     clash,
-    draw_map,
     nine_turbines,
     single_wake,
     wake_map,
@@ -21,6 +25,14 @@ from windlib.studies.micrositing.sketches import (
 )
 
 __all__ = ["cascade", "clash", "dynasty", "layouts", "nine_turbines", "single_wake", "wake_map", "waked_turbine"]
+
+
+def draw_map(axes: Axes, layout: Layout, problem: Any, view: tuple[float, ...] = SITE_VIEW) -> AxesImage:
+    shading = draw_wakes(axes, layout, problem.turbine, problem.climate, problem.wake, view, most=0.8)
+    draw_turbines(axes, layout, s=13, c=ORANGE)
+    axes.set(xlabel="east (m)", ylabel="north (m)")
+    axes.grid(False)
+    return shading
 
 
 def layouts(rows: list[dict], columns: int = 3) -> Figure:

@@ -12,7 +12,7 @@ from windlib.model.layout import Layout
 from windlib.problems.layout3d.cases import SCALE
 from windlib.problems.layout_case import layout_of
 from windlib.search.problem import Problem
-from windlib.studies.layout3d.heights import best_uniform
+from windlib.studies.layout3d.study import best_uniform
 
 
 def raised_together(problem: Problem, layout: Layout) -> tuple[float, float]:

@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 from windlib.studies.wind_cube import tables
 from windlib.studies.wind_cube.study import ALGORITHMS, Study
 
+from windlib.model.cube import Cube
 from windlib.plots.search import draw_spread
 from windlib.plots.style import BLACK, PUBLISHED, colour, panels, shared_legend
 from windlib.problems.cube.cases import TURBINES
@@ -11,7 +12,14 @@ from windlib.problems.cube.fitting import published_cube, stand_in
 from windlib.problems.cube.wind import SeasonalWind, hurghada_means, hurghada_weibull
 from windlib.problems.published import published
 from windlib.studies.cube import figures as today
-from windlib.studies.cube.figures import power_limits as power_limits
+
+
+def power_limits(designs: dict[str, Cube]) -> Figure:
+    figure, axes = panels(1, len(designs), height=3.4, squeeze=False)
+    for panel, (name, cube) in zip(axes[0], designs.items(), strict=True):
+        today.draw_power_limits(panel, cube, name)
+    shared_legend(figure)
+    return figure
 
 
 def cube_drawing(study: Study) -> Figure:
