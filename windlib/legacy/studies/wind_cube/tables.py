@@ -175,8 +175,10 @@ def best_case(study: Study) -> pd.DataFrame:
     quoted = gains.quoted()
     for turbine, role in (("30 kW", "fitted"), ("6 kW", "predicted")):
         case, cube = gains.Yield(turbine, stand_in(), False).case, published_cube(turbine)
-        rows.append((turbine, "LEGP", role, quoted["legp"][turbine], case.legp(cube)))
-        rows.append((turbine, "energy gain", role, quoted["energy_gain"][turbine], case.energy_gain(cube)))
+        rows.append((turbine, "LEGP", role, quoted["legp"][turbine], case.legp(cube), np.nan, np.nan))
+        rows.append(
+            (turbine, "energy gain", role, quoted["energy_gain"][turbine], case.energy_gain(cube), np.nan, np.nan)
+        )
         for each in closest_to_table_6(study.repeats).itertuples():
             own = pick(study.repeats, turbine=turbine, wind=STAND_IN, tie=each.tie)
             own = pick(own, algorithm=each.algorithm, variant=each.variant)
