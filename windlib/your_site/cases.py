@@ -10,10 +10,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from windlib.errors import Floats, assume
-from windlib.model.layout import Layout
+from windlib.errors import assume
 from windlib.model.site import Site
-from windlib.problems.layout_case import LayoutCase
+from windlib.problems.layout_case import LayoutCase, layout_of
 from windlib.readers.remarks import collected
 from windlib.runs.experiment import get_runs
 from windlib.runs.task import Outcome, Task, canonical
@@ -69,13 +68,6 @@ class SiteCase(LayoutCase):
         best = search(self.problem, budget, rng, algorithm=algorithm)
         return self.outcome(best.layout, best.evaluations, best.history)
 
-    def layout(self, design: Floats) -> Layout:
-        x_m, y_m, heights_m = design.T
-        return Layout(x_m, y_m, heights_m, getattr(self.problem.site, "crs", None))
-
-    def score(self, design: Floats) -> float:
-        return self.problem.score(self.layout(design))
-
 
 def run_study(settings: Settings) -> Proposal:
     """Assumptions are kept in the result, not shown as warnings."""
@@ -87,7 +79,8 @@ def run_study(settings: Settings) -> Proposal:
         case = SiteCase.of(settings, problem, remarks.files)
         task = Task(case, "search", settings.evaluations or default_evaluations(problem), settings.seed)
         (run,) = get_runs("your_site", [task])
-        proposal = Proposal(settings, inputs, problem, case.layout(run.design), run.evaluations, run.history, remarks)
+        found = replace(layout_of(run), crs=getattr(problem.site, "crs", None))
+        proposal = Proposal(settings, inputs, problem, found, run.evaluations, run.history, remarks)
         for caveat in proposal.caveats:
             assume(caveat)
     return proposal
