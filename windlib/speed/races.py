@@ -12,20 +12,20 @@ import shapely
 
 import windlib as wl
 from windlib.problems.benchmarks import benchmark, example_layout
-from windlib.search.optimize import search_problem
+from windlib.search.optimize import Optimized, search_problem
 from windlib.search.problem import Problem
 from windlib.speed import horns_rev
-from windlib.speed.timing import Race, agreement, seconds, timed
+from windlib.speed.timing import Race, agreement, clock, seconds, timed
 
 SEEDS = range(5)
 CANDIDATES, POPULATION = 5000, 50
 EXPECTED_COST = 1e-4  # TopFarm divides the objective by this; at its default of 1, SLSQP is slower and ends lower
 
 
-def _search(evaluations: int, seed: int = 0) -> Any:
-    case = benchmark("iea37_64")
-    given = {"spacing_m": case.spacing_m, "wake": case.wake, "max_evaluations": evaluations, "seed": seed, "jobs": 1}
-    return wl.optimize_layout(case.site, case.turbine, case.climate, 64, **given)
+def _search(case: Problem, evaluations: int | None = None, **options: Any) -> Optimized:
+    """By the public call."""
+    given: dict[str, Any] = {"spacing_m": case.spacing_m, "wake": case.wake, "max_evaluations": evaluations}
+    return wl.optimize_layout(case.site, case.turbine, case.climate, case.turbines, **given, **options)
 
 
 def iea37() -> Iterator[Race]:
@@ -65,19 +65,21 @@ def _slsqp(iterations: int) -> tuple[wl.Layout, float, float]:
         return wl.Layout(state["x"], state["y"]), -1000 * cost, spent_s
 
 
-def _reach(search: Callable[[int], Any], net_mwh: float) -> None:
-    """Doubles the budget until a search ends above `net_mwh`."""
+def _seconds_to_reach(search: Callable[[int], Optimized], net_mwh: float) -> float:
+    """Doubles the budget until a search ends above `net_mwh`. Every try counts."""
+    start = clock()
     for doublings in range(14):
         if search(1000 << doublings).energy.net_mwh >= net_mwh:
-            return
+            return clock() - start
     raise RuntimeError(f"no search reached {net_mwh:,.0f} MWh")
 
 
 def topfarm() -> Iterator[Race]:
-    _slsqp(1), _search(1000)
+    case = benchmark("iea37_64")
+    _slsqp(1), _search(case, 1000, jobs=1)
     layout, net_mwh, peer_s = _slsqp(200)
-    agreement("TopFarm's layout", benchmark("iea37_64").energy(layout).net_mwh, net_mwh)
-    ours_s = statistics.median(timed(partial(_reach, partial(_search, seed=seed), net_mwh))[1] for seed in SEEDS)
+    agreement("TopFarm's layout", case.energy(layout).net_mwh, net_mwh)
+    ours_s = statistics.median(_seconds_to_reach(partial(_search, case, seed=seed, jobs=1), net_mwh) for seed in SEEDS)
     result = f"At least its {net_mwh:,.0f} MWh"
     yield Race("IEA Task 37, 64 turbines, a search", "TopFarm, SLSQP", peer_s, ours_s, result=result)
 
@@ -87,21 +89,13 @@ def large_search(turbines: int = 400, side_m: float = 7600) -> Iterator[Race]:
     site, (_, turbine, climate) = wl.Site(shapely.box(0, 0, side_m, side_m)), horns_rev.farm()
     problem = Problem(site, turbine, climate, wl.Gaussian(), 160.0, (turbines, turbines), (70.0, 70.0))
     released = partial(search_problem, problem, algorithm="anneal", jobs=2)
-
-    def ours(budget: int | None = None) -> Any:
-        given: dict[str, Any] = {"spacing_m": 160, "wake": problem.wake, "max_evaluations": budget, "jobs": 2}
-        return wl.optimize_layout(site, turbine, climate, turbines, **given)
-
+    ours = partial(_search, problem, jobs=2)
     ours(20_000), released(1000)
     (new, default_s), (old, peer_s) = timed(ours), timed(released)
-    reach_s = timed(partial(_reach, ours, old.energy.net_mwh))[1]
-    race = partial(Race, peer="Search of 0.1.0", peer_s=peer_s)
-    yield race(
-        f"{turbines} turbines, a search", two_threads_s=reach_s, result=f"At least its {old.energy.net_mwh:,.0f} MWh"
-    )
-    yield race(
-        f"{turbines} turbines, a default search", two_threads_s=default_s, result=f"{new.energy.net_mwh:,.0f} MWh"
-    )
+    old_mwh, new_mwh = old.energy.net_mwh, new.energy.net_mwh
+    reach_s, race = _seconds_to_reach(ours, old_mwh), partial(Race, peer="Search of 0.1.0", peer_s=peer_s)
+    yield race(f"{turbines} turbines, a search", two_threads_s=reach_s, result=f"At least its {old_mwh:,.0f} MWh")
+    yield race(f"{turbines} turbines, a default search", two_threads_s=default_s, result=f"{new_mwh:,.0f} MWh")
 
 
 def _mealpy_gbo(objective: Callable[..., float], size: int) -> None:
