@@ -13,7 +13,8 @@ from scipy.spatial.distance import pdist
 
 import windlib as wl
 from windlib.model.elementary import angle_of, decay
-from windlib.model.wake import pair_term, speed_fraction
+from windlib.model.pairs import pair_term
+from windlib.model.wake import speed_fraction
 from windlib.paths import DATA
 from windlib.problems.benchmark_cases import Benchmark
 from windlib.problems.benchmarks import GECCO, NAMES, benchmark, example_layout, iea_740_points, outcome

@@ -5,11 +5,12 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
+from windlib.studies.dynastic_micrositing.growth import OneAtATime
 
 import windlib as wl
 from windlib.model.site import check_feasible
 from windlib.problems.layout3d.cases import FarmCase
-from windlib.problems.micrositing.cases import MESH, Micrositing, OneAtATime
+from windlib.problems.micrositing.cases import MESH, Micrositing
 from windlib.search.grid_anneal import anneal_grid
 from windlib.search.grid_moves import NOWHERE, GridFarm, accept, propose
 from windlib.search.grid_table import farm_power, free_keys, layout_at, tabulate

@@ -4,7 +4,10 @@ import os
 import subprocess
 import sys
 
+from numba.extending import is_jitted
+
 from windlib import kernel_cache
+from windlib.model.wake import base
 
 PROGRAM = "from windlib.compiled import kernel\n@kernel\ndef twice(x):\n    return 2 * x\nprint(twice(21))\n"
 
@@ -35,3 +38,10 @@ def test_a_user_without_a_home_folder_has_a_cache(monkeypatch, tmp_path):
     monkeypatch.setattr("pwd.getpwuid", nobody)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     assert kernel_cache._root.__wrapped__() == tmp_path
+
+
+def test_no_kernel_that_holds_a_wake_models_code_is_cached_without_regard_to_it():
+    """The models import `base`, so its cache cannot depend on theirs."""
+    overridable = {name for name, value in vars(base).items() if hasattr(value, "__wrapped__") and not is_jitted(value)}
+    called = {name for value in vars(base).values() if is_jitted(value) for name in value.py_func.__code__.co_names}
+    assert "footprint" in overridable and not overridable & called

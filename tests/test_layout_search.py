@@ -15,7 +15,7 @@ from windlib.model.site import check_feasible
 from windlib.search import moves
 from windlib.search.area_chain import AreaChain
 from windlib.search.problem import Problem
-from windlib.search.region import build_region, nearest_allowed
+from windlib.search.rules import build_region, nearest_allowed
 
 TURBINE = wl.Turbine(80, 80, wl.Curve.cubic(2000, 0, 12, 60), 0.75)
 WEST = wl.Climate.single(270, 10)

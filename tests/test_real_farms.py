@@ -12,7 +12,8 @@ import windlib as wl
 from windlib import kernel_cache
 from windlib.model.elementary import angle_of, rough_decay, rough_power
 from windlib.model.energy import turbine_speeds, wake_field
-from windlib.model.gradient import energy_with_gradient
+from windlib.model.farm import build_farm
+from windlib.model.gradient import slope_table
 from windlib.model.wake import WAKES
 from windlib.model.wake.discs import bell_mean, terms_for
 
@@ -145,9 +146,11 @@ def test_the_gradient_matches_central_differences(wake, mixed):
     place, steps = np.array([layout.x_m, layout.y_m]), 1e-3 * np.eye(18).reshape(18, 2, 9)
     differences = [(energy(place + step) - energy(place - step)) / 2e-3 for step in steps]
     farm = wl.Layout(*place, types=types), turbine, wind, wake
-    found, *gradient = energy_with_gradient(*farm, neighbours=neighbours)
+    gradient = wl.energy_gradient(*farm, neighbours=neighbours)
     assert np.ravel(gradient) == pytest.approx(differences, abs=2e-6 * np.ptp(differences))  # as good as `bell_mean`
-    assert found.net_mwh == energy(place)
+    built, kinds = build_farm(*farm, neighbours)
+    shares_kw = slope_table(built, 9, kinds, wind, wake, 1)[:, 0, :9]
+    assert (shares_kw.sum(axis=0) * 8.76).sum() == energy(place)
     assert np.array_equal(wl.energy_gradient(*farm, neighbours=neighbours, threads=3), gradient)
 
 

@@ -10,13 +10,12 @@ import windlib as wl
 from windlib.model.cost import CompetitionScore
 from windlib.model.north import north_on_map_deg
 from windlib.model.site import check_feasible
-from windlib.search import moves, sieve
-from windlib.search.anneal import build_rules
+from windlib.search import anneal, moves
+from windlib.search.lattices import lay_lattice, screen, trim
 from windlib.search.optimize import default_evaluations, search_problem
-from windlib.search.problem import Problem
-from windlib.search.screen import screen, step_ends, trim
+from windlib.search.problem import Problem, step_ends
+from windlib.search.rules import build_rules
 from windlib.search.slopes import fill_slopes, rose_parts
-from windlib.search.starts import lay_lattice
 from windlib.speed.hub_cases import TUNING, hub_case
 
 TURBINE = wl.Turbine(80, 80, wl.Curve.cubic(2000, 0, 12, 60), 0.75)
@@ -89,14 +88,14 @@ def crowded_hub_case():
 def test_the_table_of_pairs_holds_the_full_models_loss_of_two_turbines():
     problem = replace(crowded_hub_case(), turbine=TURBINE, hub_heights_m=(80, 80), wake_margin_m=0)
     (rules, _), (winds, farm, _), cell = build_rules(problem), erected(problem, 2), 50.0
-    losses = sieve.pair_losses(rules, winds, farm, 0.0, cell)
+    losses = anneal.pair_losses(rules, winds, farm, 0.0, cell)
     alone_kw, waked = problem.energy(wl.Layout([0], [0])).mean_power_kw, 0
     farm.x[0] = farm.y[0] = 0.0
     for x, y in cell * np.random.default_rng(0).integers(10, 41, (30, 2)) * [1, -1]:
         lost_kw = 2 * alone_kw - problem.energy(wl.Layout([0, x], [0, y])).mean_power_kw
-        assert sieve.rough_loss((losses, cell), farm, 1, x, y) == pytest.approx(lost_kw, rel=1e-3, abs=1e-6)
+        assert anneal.rough_loss((losses, cell), farm, 1, x, y) == pytest.approx(lost_kw, rel=1e-3, abs=1e-6)
         waked += lost_kw > 0.1
-    assert waked > 10 and sieve.rough_loss((losses, cell), farm, 1, 100.0, 0.0) == np.inf
+    assert waked > 10 and anneal.rough_loss((losses, cell), farm, 1, 100.0, 0.0) == np.inf
 
 
 def test_the_sieve_beats_the_rounds_that_it_replaces(monkeypatch):

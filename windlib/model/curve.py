@@ -1,7 +1,7 @@
-"""Power and thrust against wind speed, all held as piecewise cubics so that one kernel reads them."""
+"""Power and thrust against wind speed, all held as piecewise cubics so that kernels read them in one way."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,21 +13,59 @@ from windlib.errors import Floats, InputError, check_number, check_positive, fin
 NO_CUT_OUT_MS = 1e6
 BINS_PER_MS = 16
 BINNED_MS = 64.0
+BINS = int(BINNED_MS * BINS_PER_MS) + 1
+ROW = 9  # a piece's start, then four coefficients of power and four of thrust
 
 
 class Lookup(NamedTuple):
-    """A curve in the form that kernels take."""
+    """Power and thrust curves on shared pieces, so that one search for a speed's piece serves both."""
 
     pieces: Floats  # flat
     piece_in_bin: np.ndarray  # where in `pieces` to start looking for a speed
+    straight: bool  # every piece is a line
+
+
+@inline_kernel
+def bin_of(speed: float) -> np.int32:
+    """For a speed of zero or more."""
+    return np.int32(min(speed, BINNED_MS) * BINS_PER_MS)
+
+
+@inline_kernel
+def _piece(curves: Lookup, speed: float, speed_bin: int | np.uint32) -> int:
+    at = curves.piece_in_bin[speed_bin]
+    while speed >= curves.pieces[at + ROW]:
+        at = np.uint32(at + ROW)
+    return at
+
+
+@inline_kernel
+def slopes_at(curves: Lookup, speed: float, speed_bin: int) -> tuple[float, float]:
+    """Of power and of thrust, by the speed."""
+    pieces, at = curves.pieces, _piece(curves, speed, speed_bin)
+    step = speed - pieces[at]
+    power = pieces[at + 2] + step * (2 * pieces[at + 3] + step * 3 * pieces[at + 4])
+    return power, pieces[at + 6] + step * (2 * pieces[at + 7] + step * 3 * pieces[at + 8])
+
+
+@lean_kernel
+def look_up(curves: Lookup, speeds: Floats, bins: np.ndarray, power: Floats, thrust: Floats) -> None:
+    """Fills `power` and `thrust`."""
+    pieces = curves.pieces
+    for index in range(len(speeds)):
+        speed, at = speeds[index], _piece(curves, speeds[index], bins[index])
+        step = speed - pieces[at]
+        power_slope, thrust_slope = pieces[at + 2], pieces[at + 6]
+        if not curves.straight:
+            power_slope += step * (pieces[at + 3] + step * pieces[at + 4])
+            thrust_slope += step * (pieces[at + 7] + step * pieces[at + 8])
+        power[index], thrust[index] = pieces[at + 1] + step * power_slope, pieces[at + 5] + step * thrust_slope
 
 
 @inline_kernel
 def value_at(curve: Lookup, speed: float) -> float:
-    """For a speed of zero or more."""
-    pieces, at = curve.pieces, curve.piece_in_bin[np.uint32(min(speed, BINNED_MS) * BINS_PER_MS)]
-    while speed >= pieces[at + 5]:
-        at = np.uint32(at + 5)
+    """Of a `Curve.lookup`, for a speed of zero or more."""
+    pieces, at = curve.pieces, _piece(curve, speed, np.uint32(bin_of(speed)))
     step = speed - pieces[at]
     return pieces[at + 1] + step * (pieces[at + 2] + step * (pieces[at + 3] + step * pieces[at + 4]))
 
@@ -118,9 +156,7 @@ class Curve:
 
     @cached_property
     def lookup(self) -> Lookup:
-        bins = np.arange(BINNED_MS * BINS_PER_MS + 1) / BINS_PER_MS
-        piece = np.searchsorted(self.pieces[:, 0], bins, side="right") - 1
-        return Lookup(self.pieces.ravel(), (5 * piece).astype(np.uint32))
+        return build_lookup((self, self))
 
     @property
     def peak(self) -> float:
@@ -131,3 +167,17 @@ class Curve:
         flat = finite_array("wind speeds", speeds.ravel())
         _fill_values(self.lookup, flat)
         return flat.reshape(speeds.shape)
+
+
+@lru_cache(maxsize=32)
+def build_lookup(*types: tuple[Curve, Curve]) -> Lookup:
+    """From each turbine type's power and thrust. One type follows another, so type n's bins begin at n × BINS."""
+    tables: list[Floats] = []
+    firsts, straight = [], True
+    for power, thrust in types:
+        starts = np.union1d(power.pieces[:-1, 0], thrust.pieces[:-1, 0])
+        piece = np.searchsorted(starts, np.arange(BINS) / BINS_PER_MS, side="right") - 1
+        firsts.append(ROW * piece + sum(len(table) for table in tables))
+        tables.append(np.append(np.hstack([power.recut(starts), thrust.recut(starts)[:, 1:]]), np.inf))
+        straight &= not (power.pieces[:, 3:].any() or thrust.pieces[:, 3:].any())
+    return Lookup(np.concatenate(tables), np.concatenate(firsts).astype(np.uint32), straight)

@@ -7,9 +7,9 @@ import numpy as np
 
 from windlib.errors import Floats, InputError, Integers, assume
 from windlib.model.climate import Climate
+from windlib.model.curve import Lookup, build_lookup
 from windlib.model.layout import Layout
 from windlib.model.north import reprojected
-from windlib.model.performance import Performance, build_performance
 from windlib.model.turbine import Turbine
 from windlib.model.wake import Wake, WakeConstants
 
@@ -27,7 +27,7 @@ class Farm(NamedTuple):
     stretch: Floats  # the diameter that `wake` is for, which is the largest, over this turbine's
     kind: Integers  # an index of the types
     unequal: bool  # the rotors differ in size
-    curves: Performance
+    curves: Lookup
     wake: WakeConstants
 
     def only(self, part: slice) -> "Farm":
@@ -117,7 +117,7 @@ def build_farm(
         stretch=np.array(stretches)[kind],
         kind=kind,
         unequal=bool(max(stretches) > 1),
-        curves=build_performance(*types),
+        curves=build_lookup(*((one.power_kw, one.thrust_curve) for one in types)),
         wake=wake.constants(largest, climate.turbulence),
     )
     return farm, types

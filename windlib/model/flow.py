@@ -4,12 +4,14 @@ import numpy as np
 
 from windlib.compiled import inline_kernel, kernel, lean_kernel
 from windlib.errors import Floats, Integers
+from windlib.model.curve import BINS, bin_of, look_up
 from windlib.model.farm import Farm
-from windlib.model.pairs import Pairs, find_footprints, find_pairs, pair_at, wind_axes
-from windlib.model.performance import BINS, bin_of, look_up
+from windlib.model.pairs import Pairs, find_footprints, find_pairs, pair_at, pair_terms, wind_axes
 from windlib.model.rose import Rose
-from windlib.model.wake import WakeConstants, pair_terms, speed_fraction
+from windlib.model.wake import WakeConstants, speed_fraction
 from windlib.model.wake.base import Flow, Pair, add_wake, footprint, reaches, shed
+
+UNTURNED = np.nan, np.int64(0)  # `last` for a first `march`; numba would compile it once more for a literal 0
 
 
 @inline_kernel
@@ -45,7 +47,7 @@ def _settle(farm: Farm, flow: Flow, start: int, stop: int) -> None:
 
 
 @lean_kernel
-def march(farm: Farm, pairs: Pairs, flow: Flow, direction_deg: float, last: tuple[float, int]) -> tuple:
+def march(farm: Farm, pairs: Pairs, flow: Flow, direction_deg: float, last: tuple) -> tuple:
     """Goes down the wind, so that each turbine's thrust is known before its wake is needed.
 
     `last` is the axis and the number of waves in `pairs`. Returns them anew, and whether the wind blew backwards.
@@ -86,7 +88,7 @@ def weigh(pairs: Pairs, flow: Flow, cells: Floats, rose: Rose, row: int, means: 
 @lean_kernel
 def fill_table(farm: Farm, pairs: Pairs, flow: Flow, cells: Floats, rose: Rose, rows: Integers, table: Floats) -> None:
     """Fills `rows` of table[direction, turbine] by `weigh`. `cells` is one of the tables of `flow`."""
-    last = np.nan, 0
+    last = UNTURNED
     for row in rows:
         last, _ = march(farm, pairs, flow, rose.directions_deg[row], last)
         weigh(pairs, flow, cells, rose, row, table[row])
@@ -135,7 +137,7 @@ def _add_at_point(wake: WakeConstants, flow: Flow, rank: int, downstream: float,
 @kernel
 def fill_field(farm: Farm, pairs: Pairs, flow: Flow, direction_deg: float, x: Floats, y: Floats, left: Floats) -> None:
     """The share of the free wind left at each point, at the mean hub height. `flow` has one speed and a spare cell."""
-    march(farm, pairs, flow, direction_deg, (np.nan, np.int64(0)))
+    march(farm, pairs, flow, direction_deg, UNTURNED)
     (east, north), height, free_wind = wind_axes(direction_deg), farm.height.mean(), farm.free_wind.mean()
     for point in range(len(x)):
         flow.total[-1] = 0.0

@@ -5,14 +5,15 @@ import numpy as np
 from windlib.compiled import inline_kernel, lean_kernel
 from windlib.errors import Floats, InputError, Integers
 from windlib.model.climate import Climate, ScaledWeibull
-from windlib.model.energy import MWH_PER_KW, Energy
+from windlib.model.curve import slopes_at
+from windlib.model.energy import MWH_PER_KW
 from windlib.model.farm import Farm, Neighbours, Types, build_farm
-from windlib.model.flow import march, weigh
+from windlib.model.flow import UNTURNED, march, weigh
 from windlib.model.layout import Layout
 from windlib.model.north import in_frame
 from windlib.model.pairs import Pairs, pair_at, wind_axes
-from windlib.model.performance import slopes_at
 from windlib.model.rose import Rose, evaluate_winds
+from windlib.model.turbine import Turbine
 from windlib.model.wake import WAKES, Wake
 from windlib.model.wake.base import Flow, pull_shed, pull_wake, speed_fraction_slope
 
@@ -59,7 +60,7 @@ def _fill_slopes(
 
     The slopes are those of the power of the first `own` turbines.
     """
-    last, columns = (np.nan, 0), np.uint64(len(flow.speeds))
+    last, columns = UNTURNED, np.uint64(len(flow.speeds))
     for row in rows:
         last, backwards = march(farm, pairs, flow, rose.directions_deg[row], last)
         table[row] = 0.0
@@ -83,23 +84,9 @@ def _fill_slopes(
             by_place[0, turbine], by_place[1, turbine] = along * east + across * north, along * north - across * east
 
 
-def energy_with_gradient(
-    layout: Layout,
-    turbine: Types,
-    climate: Climate,
-    wake: Wake,
-    *,
-    neighbours: Neighbours = (),
-    threads: int | None = None,
-) -> tuple[Energy, Floats, Floats]:
-    """What `annual_energy` and `energy_gradient` return, from one pass."""
-    farm, types = build_farm(layout, turbine, climate, wake, neighbours)
-    if not wake.smooth:
-        smooth = " or ".join(f"{kind.__name__}()" for kind in WAKES.values() if kind.smooth)
-        raise InputError(f"the {type(wake).__name__} wake has sharp edges, and so no useful gradient; use {smooth}")
-    if isinstance(climate, ScaledWeibull):
-        raise InputError("a scaled Weibull climate has no gradient; use Climate.weibull")
-    wind, count, own = in_frame(climate, layout.crs, layout.x_m, layout.y_m), len(farm.x), len(layout)
+def slope_table(farm: Farm, own: int, types: list[Turbine], wind: Climate, wake: Wake, threads: int | None) -> Floats:
+    """That of `_fill_slopes`, for all winds."""
+    count = len(farm.x)
     table = np.zeros((len(wind.directions_deg), 3, count))
 
     def evaluate(rose: Rose, rows: Integers) -> None:
@@ -108,8 +95,7 @@ def energy_with_gradient(
         _fill_slopes(farm, own, *room, rose, rows, table)
 
     evaluate_winds(evaluate, table[:, 0], farm, types, wind, wake, threads)
-    east, north = table[:, 1:, :own].sum(axis=0) * MWH_PER_KW
-    return Energy(layout, types, farm, wind, wake, table[:, 0].copy()), east, north
+    return table
 
 
 def energy_gradient(
@@ -125,4 +111,12 @@ def energy_gradient(
 
     It is analytic, and needs a smooth wake. It does not see steps, such as that in a thrust curve at cut-in.
     """
-    return energy_with_gradient(layout, turbine, climate, wake, neighbours=neighbours, threads=threads)[1:]
+    farm, types = build_farm(layout, turbine, climate, wake, neighbours)
+    if not wake.smooth:
+        smooth = " or ".join(f"{kind.__name__}()" for kind in WAKES.values() if kind.smooth)
+        raise InputError(f"the {type(wake).__name__} wake has sharp edges, and so no useful gradient; use {smooth}")
+    if isinstance(climate, ScaledWeibull):
+        raise InputError("a scaled Weibull climate has no gradient; use Climate.weibull")
+    wind, own = in_frame(climate, layout.crs, layout.x_m, layout.y_m), len(layout)
+    east, north = slope_table(farm, own, types, wind, wake, threads)[:, 1:, :own].sum(axis=0) * MWH_PER_KW
+    return east, north

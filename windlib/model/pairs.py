@@ -1,4 +1,4 @@
-"""Which turbines wake which along one wind axis. A wind and its opposite share the same pairs."""
+"""Which turbines wake which along one wind axis, and how much. A wind and its opposite share the same pairs."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from windlib.compiled import inline_kernel, lean_kernel
 from windlib.errors import Floats
 from windlib.model.farm import Farm
-from windlib.model.wake.base import Pair, WakeConstants, footprint, reaches
+from windlib.model.wake.base import Pair, WakeConstants, centre_deficit, footprint, reaches, summand
 
 BLOCK = 16  # pairs are tested in whole blocks, so that no vector loop ends in a scalar one
 ONE = np.uint64(1)  # unsigned indices spare numba's test for negative ones
@@ -104,13 +104,9 @@ def find_pairs(pairs: Pairs, farm: Farm, direction_deg: float) -> int:
 def find_footprints(pairs: Pairs, wake: WakeConstants, found: int) -> None:
     """The pairs were found for the largest rotor, so a smaller one's wake may turn out to miss."""
     for pair in range(found):
-        downstream, offset_squared, radius = (
-            pairs.downstream[pair],
-            pairs.offset_squared[pair],
-            pairs.rotor_radius[pair],
-        )
-        pairs.dilution[pair], weight = footprint(wake, downstream, offset_squared, radius)
-        pairs.weight[pair] = weight if reaches(wake, downstream, offset_squared, radius) else 0.0
+        geometry = pairs.downstream[pair], pairs.offset_squared[pair], pairs.rotor_radius[pair]
+        pairs.dilution[pair], weight = footprint(wake, *geometry)
+        pairs.weight[pair] = weight if reaches(wake, *geometry) else 0.0
 
 
 @inline_kernel
@@ -128,3 +124,19 @@ def pair_at(pairs: Pairs, pair: int, columns: int, backwards: bool) -> Pair:
         pairs.dilution[pair],
         pairs.weight[pair],
     )
+
+
+@inline_kernel
+def pair_term(wake: WakeConstants, thrust: float, downstream: float, offset_squared: float) -> float:
+    """What one pairwise wake adds to the sum at a rotor like its source."""
+    if not reaches(wake, downstream, offset_squared, wake.rotor_radius):
+        return 0.0
+    dilution, weight = footprint(wake, downstream, offset_squared, wake.rotor_radius)
+    return summand(wake, weight * centre_deficit(dilution * thrust))
+
+
+@lean_kernel
+def pair_terms(wake: WakeConstants, thrust: float, downstream: Floats, offset_squared: Floats, terms: Floats) -> None:
+    """Fills `terms` with many at once, in a loop that vectorises."""
+    for index in range(len(terms)):
+        terms[index] = pair_term(wake, thrust, downstream[index], offset_squared[index])

@@ -24,8 +24,7 @@ from windlib.problems.mosetti.records import best_known as best_on_mosettis_grid
 from windlib.runs.experiment import RECORDS
 from windlib.runs.store import SUFFIX, Record, read_records
 from windlib.runs.task import Outcome, Run, Task
-from windlib.search.area_encoding import AreaEncoding
-from windlib.search.grid_cells import CellEncoding
+from windlib.search.encoding import AreaEncoding, CellEncoding
 from windlib.search.grid_table import tabulate
 from windlib.search.optimize import ALGORITHMS, search_problem
 from windlib.search.problem import Problem
@@ -55,7 +54,7 @@ class Benchmark(LayoutCase):
     def encoding(self) -> AreaEncoding | CellEncoding:
         problem = gecco_cells(GECCO.index(self.name)) if self.name in GECCO else self.problem
         on_grid = isinstance(problem.site, Grid)
-        return CellEncoding.bundled(problem, tabulate(problem)) if on_grid else AreaEncoding.of(problem)
+        return CellEncoding.bundled(problem, tabulate(problem)) if on_grid else AreaEncoding(problem)
 
     def solve(self, algorithm: str, budget: int, rng: np.random.Generator, **options: Any) -> Outcome:
         if algorithm in ALGORITHMS:

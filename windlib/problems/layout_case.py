@@ -13,8 +13,8 @@ from windlib.model.layout import Layout
 from windlib.model.site import Grid
 from windlib.optimizers.minimize import minimize
 from windlib.runs.task import Case, Outcome, Run
+from windlib.search.encoding import CellEncoding
 from windlib.search.grid_anneal import anneal_grid
-from windlib.search.grid_cells import CellEncoding
 from windlib.search.grid_table import GridTable, tabulate
 from windlib.search.problem import Problem
 

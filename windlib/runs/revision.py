@@ -25,7 +25,7 @@ RELEASED = {
     "72387556",
     "9fa45c51",
     "acac7482",
-    "fa5130ad",
+    "c4f61801",  # the annealer on a grid, rearranged since but alike in every result
 }
 
 

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from operator import attrgetter
 from typing import NamedTuple
@@ -10,10 +11,11 @@ import numpy as np
 
 from windlib.errors import Floats
 from windlib.model.layout import Layout
-from windlib.search.anneal import Rules, metropolis
-from windlib.search.moves import Winds, empty_farm, erect
+from windlib.search.anneal import metropolis
+from windlib.search.area import Area
+from windlib.search.lattices import GENES, NUDGES, lay_lattice, wanted_count
+from windlib.search.moves import empty_farm, erect, load
 from windlib.search.problem import nearest_tower, priced
-from windlib.search.starts import GENES, NUDGES, lay_lattice, wanted_count
 
 LATTICE_SHARE = 0.2  # of the work, with a lattice taken as 8 moves and half a move for each turbine
 FEWEST_LATTICES = 30
@@ -26,6 +28,7 @@ SLICE = 5000  # moves between two looks at the best so far, and at Ctrl-C
 class Candidate(NamedTuple):
     score: float
     points: Floats  # rows x, y and hub height
+    genes: Floats = np.empty(0)  # of a lattice
 
 
 by_score = attrgetter("score")
@@ -36,23 +39,11 @@ class Stopped(Exception):
 
 
 class AreaChain:
-    """`packing` is a feasible layout, for sites on which no lattice is. `origin` is the region's place on the map."""
-
     leaders_heat = 1.0  # a factor on the heat of each round's first annealing, which is of the best layout
 
-    def __init__(
-        self,
-        rules: Rules,
-        winds: Winds,
-        packing: Floats,
-        origin: Floats,
-        crs: str | None,
-        budget: int,
-        rng: np.random.Generator,
-    ) -> None:
-        self.rules, self.winds, self.origin, self.crs, self.budget, self.rng = rules, winds, origin, crs, budget, rng
-        self.packing = np.vstack([packing, np.full(packing.shape[1], rules.lowest)])
-        self.best: Candidate | None = None
+    def __init__(self, area: Area, budget: int, rng: np.random.Generator) -> None:
+        self.area, self.rules, self.winds, self.budget, self.rng = area, area.rules, area.winds, budget, rng
+        self.best = Candidate(math.inf, area.packing)
         self.evaluations = 0
         self.history: list[tuple[int, float]] = []
         self.stop = False
@@ -63,25 +54,20 @@ class AreaChain:
             self._search()
         del self.farm
 
-    def layout(self) -> Layout | None:
-        return None if self.best is None else self._placed(self.best.points)
-
-    def _placed(self, points: Floats) -> Layout:
-        x, y, heights = points
-        return Layout(x + self.origin[0], y + self.origin[1], heights, self.crs)
+    def layout(self) -> Layout:
+        return self.area.placed(self.best.points)
 
     def _search(self) -> None:
         population, width = self._starts()
         loss = self._wake_loss(population[0])
         self._compete(population, width, loss, self.budget * (1 - POLISH_SHARE))
-        assert self.best
-        self._anneal(self.best, loss * POLISH_HEAT, self.budget - self.evaluations)
+        self._anneal(self.best, loss * POLISH_HEAT, self._left())
 
     def _starts(self) -> tuple[list[Candidate], int]:
         """The best lattices, and how many of them the budget could have taken."""
         size = (self.rules.fewest + self.rules.most) / 2
         width = math.ceil(math.sqrt(self.budget / size) / 4)
-        starts = [self._note(*self._load(self.packing), 1)]
+        starts = [self._note(*self._load(self.area.packing), 1)]
         tries = max(int(LATTICE_SHARE * self.budget / (size / 2 + 8)), min(self.budget // 4, FEWEST_LATTICES))
         return heapq.nsmallest(width, starts + self._lattices(tries, width), key=by_score), width
 
@@ -99,20 +85,24 @@ class AreaChain:
     def _attempt(self, start: Candidate, heat: float, moves: int) -> Candidate:
         return self._anneal(start, heat, moves)
 
+    def _left(self) -> int:
+        return self.budget - self.evaluations
+
+    def _spend(self, evaluations: int) -> None:
+        self.evaluations += evaluations
+        if self.stop:
+            raise Stopped
+
     def _load(self, points: Floats) -> tuple[int, float]:
-        count = points.shape[1]
-        self.farm.x[:count], self.farm.y[:count], self.farm.height[:count] = points
-        return count, erect(self.winds, self.farm, count)
+        return load(self.winds, self.farm, points)
 
     def _note(self, count: int, power: float, evaluations: int) -> Candidate:
         points = np.array([self.farm.x[:count], self.farm.y[:count], self.farm.height[:count]])
         found = Candidate(priced(self.rules.prices, count, points[2].sum(), power), points)
-        self.evaluations += evaluations
-        if self.best is None or found.score < self.best.score:
-            self.history.append((self.evaluations, found.score))
+        if not self.history or found.score < self.best.score:
             self.best = found
-        if self.stop:
-            raise Stopped
+            self.history.append((self.evaluations + evaluations, found.score))
+        self._spend(evaluations)
         return found
 
     def _wake_loss(self, candidate: Candidate) -> float:
@@ -127,20 +117,25 @@ class AreaChain:
             return None
         height = rules.lowest + (rules.highest - rules.lowest) * min(max(2 * genes[7] - 0.5, 0), 1)
         farm.height[:] = nearest_tower(rules.towers, min(height, rules.highest))
-        return self._note(count, erect(self.winds, farm, count), 1)
+        return self._note(count, erect(self.winds, farm, count), 1)._replace(genes=genes)
 
     def _lattices(self, tries: int, width: int) -> list[Candidate]:
         """The best `width` of many random lattices, each then nudged towards a better one."""
-        drawn = (self.rng.random(GENES) for _ in range(tries // 2))
-        feasible = ((found, genes) for genes in drawn if (found := self._lattice(genes)))
-        starts = []
-        for best, genes in heapq.nsmallest(width, feasible, key=lambda pair: pair[0].score):
-            for _ in range(tries // 2 // width):
-                nudged = (genes + self.rng.normal(0, NUDGES * 10 ** -self.rng.uniform(0, 1.5))) % 1
-                if (found := self._lattice(nudged)) and found.score < best.score:
-                    best, genes = found, nudged
-            starts.append(best)
-        return starts
+        leaders = heapq.nsmallest(width, self._random_lattices(tries // 2), key=by_score)
+        return [self._nudged(leader, tries // 2 // width) for leader in leaders]
+
+    def _random_lattices(self, tries: int) -> Iterator[Candidate]:
+        return filter(None, (self._lattice(self.rng.random(GENES)) for _ in range(tries)))
+
+    def _nudged(self, best: Candidate, tries: int) -> Candidate:
+        for _ in range(tries):
+            found = self._lattice((best.genes + self._nudge()) % 1)
+            if found and found.score < best.score:
+                best = found
+        return best
+
+    def _nudge(self) -> Floats:
+        return self.rng.normal(0, NUDGES * 10 ** -self.rng.uniform(0, 1.5))
 
     def _anneal(self, start: Candidate, heat: float, moves: int) -> Candidate:
         """Cools from `heat` to zero along a parabola."""

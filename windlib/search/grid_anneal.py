@@ -30,9 +30,8 @@ class Rules(NamedTuple):
 @inline_kernel
 def _draw_height(rules: Rules, rng: Generator) -> float:
     """Half the draws fall on a limit, where the best heights often are."""
-    return min(
-        max(rules.lowest + (2 * rng.random() - 0.5) * (rules.highest - rules.lowest), rules.lowest), rules.highest
-    )
+    height = rules.lowest + (2 * rng.random() - 0.5) * (rules.highest - rules.lowest)
+    return min(max(height, rules.lowest), rules.highest)
 
 
 @lean_kernel
@@ -76,7 +75,7 @@ def _anneal(
     best_heights: Floats,
 ) -> None:
     """One chain, which carries on the counts, history and best layout of the chains before it."""
-    count, height_sum, power = 0, 0.0, farm.shares.sum()
+    count, height_sum, power = np.int64(0), 0.0, farm.shares.sum()
     for slot in range(len(farm.keys)):
         if farm.keys[slot] != NOWHERE:
             count, height_sum = count + 1, height_sum + farm.heights[slot]
@@ -108,9 +107,9 @@ def _anneal(
 
 
 @kernel
-def _pack(table: GridTable, candidates: Integers, most: int) -> Integers:
+def pack(table: GridTable, candidates: Integers, most: int) -> Integers:
     """The candidates in turn, leaving out each that is too near an earlier one."""
-    keys, count = np.empty(most, np.int64), 0
+    keys, count = np.empty(most, np.int64), np.int64(0)
     for key in candidates:
         if count < most and has_room(table, keys[:count], count, key):
             keys[count], count = key, count + 1
@@ -124,13 +123,13 @@ def _start(problem: Problem, table: GridTable, rng: Generator) -> Integers:
     step = max(math.ceil((problem.spacing_m - TOLERANCE_M) / grid.pitch_m), 1)
     off_lattice = (scattered // table.stride % step > 0) | (scattered % table.stride % step > 0)
     orders = scattered, scattered[np.argsort(off_lattice, kind="stable")], np.sort(scattered)
-    keys = max((_pack(table, order, most) for order in orders), key=len)
+    keys = max((pack(table, order, most) for order in orders), key=len)
     if len(keys) < fewest:
         raise InputError(f"{fewest} turbines {problem.spacing_m:g} m apart do not fit; only {len(keys)} did")
     return rng.permutation(keys)
 
 
-def _filled(problem: Problem, table: GridTable, keys: Integers, heights: Floats) -> tuple[GridFarm, Floats]:
+def filled(problem: Problem, table: GridTable, keys: Integers, heights: Floats) -> tuple[GridFarm, Floats]:
     """A farm of these turbines, and the score after each was added."""
     farm, scores = GridFarm.empty(table, problem.turbines[1]), np.empty(len(keys))
     for slot, (key, height) in enumerate(zip(keys, heights, strict=True)):
@@ -147,23 +146,29 @@ def _promising_counts(scores: Floats, fewest: int) -> list[int]:
     return [fewest + int(i) for i in valleys[:2]]
 
 
+def anneal_from(
+    problem: Problem, table: GridTable, keys: Integers, heights: Floats, budget: int, rng: Generator
+) -> tuple[Integers, Floats, int, Floats]:
+    """The best keys and heights, from these or from the first so many of them; the evaluations; and the history."""
+    rules = Rules(grid_of(problem).free(), int(problem.turbines[0]), *map(float, problem.hub_heights_m))
+    starts = _promising_counts(filled(problem, table, keys, heights)[1], rules.fewest)
+    counts, history = np.array([len(keys) - rules.fewest + 1, 0]), np.empty((HISTORY_ROWS, 2))
+    best_keys, best_heights = np.full(problem.turbines[1], NOWHERE), np.zeros(problem.turbines[1])
+    for chain, count in enumerate(starts):
+        until = int(counts[0] + (budget - counts[0]) // (len(starts) - chain))
+        farm = filled(problem, table, keys[:count], heights[:count])[0]
+        _anneal(table, rules, farm, rng, until, counts, history, best_keys, best_heights)
+    used = best_keys != NOWHERE
+    return best_keys[used], best_heights[used], int(counts[0]), history[: counts[1]].copy()
+
+
 def anneal_grid(
     problem: Problem, budget: int, rng: Generator, table: GridTable | None = None
 ) -> tuple[Layout, int, Floats]:
     """The best layout, the evaluations used and the history. Illegal moves are not evaluated, so are not counted."""
     check_whole("the budget", budget, 1)
     table = tabulate(problem) if table is None else table
-    rules = Rules(grid_of(problem).free(), int(problem.turbines[0]), *map(float, problem.hub_heights_m))
-    keys = _start(problem, table, rng)[: rules.fewest + budget - 1]
-    heights = rng.uniform(rules.lowest, rules.highest, len(keys))
-    starts = _promising_counts(_filled(problem, table, keys, heights)[1], rules.fewest)
-
-    counts, history = np.array([len(keys) - rules.fewest + 1, 0]), np.empty((HISTORY_ROWS, 2))
-    best_keys, best_heights = np.full(problem.turbines[1], NOWHERE), np.zeros(problem.turbines[1])
-    for chain, count in enumerate(starts):
-        until = int(counts[0] + (budget - counts[0]) // (len(starts) - chain))
-        farm = _filled(problem, table, keys[:count], heights[:count])[0]
-        _anneal(table, rules, farm, rng, until, counts, history, best_keys, best_heights)
-    order = np.argsort(best_keys)[(best_keys == NOWHERE).sum() :]
-    layout = layout_at(grid_of(problem), best_keys[order], best_heights[order])
-    return layout, int(counts[0]), history[: counts[1]].copy()
+    keys = _start(problem, table, rng)[: problem.turbines[0] + budget - 1]
+    heights = rng.uniform(*problem.hub_heights_m, len(keys))
+    keys, heights, evaluations, history = anneal_from(problem, table, keys, heights, budget, rng)
+    return layout_at(grid_of(problem), np.sort(keys), heights[np.argsort(keys)]), evaluations, history

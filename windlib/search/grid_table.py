@@ -7,9 +7,8 @@ import numpy as np
 from windlib.compiled import inline_kernel, kernel
 from windlib.errors import Floats, InputError, Integers
 from windlib.model.layout import Layout
-from windlib.model.pairs import wind_axes
+from windlib.model.pairs import pair_term, wind_axes
 from windlib.model.site import TOLERANCE_M, Grid
-from windlib.model.wake import pair_term
 from windlib.search.problem import Problem, Response, free_wind, power_share
 
 LEVELS_PER_M = 2  # a search sees height differences in half metres

@@ -6,7 +6,6 @@ and a feasible layout decodes to itself.
 """
 
 import math
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from windlib.compiled import kernel, lean_kernel
-from windlib.errors import Floats, InputError, Integers
+from windlib.errors import Floats, Integers
 from windlib.model.layout import Layout
 from windlib.search.grid_table import GridTable, grid_of, layout_at
 from windlib.search.problem import Problem, Response, free_wind, power_share, priced
@@ -63,11 +62,6 @@ def _keys_by_block(x: Floats, mesh: Mesh) -> Integers:
     return keys
 
 
-def decode(x: Floats, mesh: Mesh) -> Integers:
-    keys = _keys_by_block(x, mesh)
-    return keys[keys >= 0]
-
-
 @lean_kernel
 def _power(keys: Integers, mesh: Mesh) -> float:
     terms, first, sources, power = mesh.terms, mesh.first, mesh.sources, 0.0
@@ -77,7 +71,7 @@ def _power(keys: Integers, mesh: Mesh) -> float:
             total, start = 0.0, len(terms) // 4 + keys[block]
             for entry in range(np.uint64(first[block]), np.uint64(first[block + 1])):
                 total += terms[np.uint64(start - keys[np.uint64(sources[entry])])]
-            power += power_share(mesh.response, 0, free, total)
+            power += power_share(mesh.response, np.int64(0), free, total)
     return power
 
 
@@ -125,45 +119,31 @@ def _waking_blocks(terms: Floats, step: int, blocks: int) -> tuple[Integers, Int
     return np.searchsorted(target, np.arange(blocks**2 + 1)), source.copy()
 
 
-@dataclass(frozen=True, eq=False)
+def build_mesh(problem: Problem, table: GridTable) -> Mesh:
+    """For one wind, and an open square mesh of whole blocks."""
+    grid = grid_of(problem)
+    step = math.ceil(problem.spacing_m / grid.pitch_m)
+    blocks, height = grid.columns // step, float(problem.hub_heights_m[0])
+    terms = np.zeros(len(table.clash))
+    terms[np.diff(table.first) > 0] = table.terms[:, 0]
+    wakes = np.concatenate([terms, np.zeros_like(terms)]), *_waking_blocks(terms, step, blocks)
+    return Mesh(step, blocks, _nearest_blocks(blocks), *wakes, height, table.response, table.prices)
+
+
 class MeshEncoding:
-    """Minimise `objective(x, *args)` within `bounds`; every x decodes to a feasible layout.
-
-    x holds a column and a row of the mesh for each turbine.
-    """
-
-    problem: Problem
-    mesh: Mesh
+    """x holds a column and a row of the mesh for each turbine."""
 
     objective = staticmethod(mesh_score)
     together = 2  # the variables that place one turbine
 
-    @classmethod
-    def of(cls, problem: Problem, table: GridTable) -> "MeshEncoding":
-        grid = grid_of(problem)
-        step = math.ceil(problem.spacing_m / grid.pitch_m)
-        blocks = grid.columns // step
-        plain = grid.square_spacing and not grid.obstacles and grid.columns == grid.rows == step * blocks
-        if not plain or len(table.response.directions_deg) > 1:
-            raise InputError("this encoding needs one wind and an open square mesh of whole blocks")
-        if problem.turbines[1] > blocks**2:
-            raise InputError(f"{problem.turbines[1]} turbines do not fit; the mesh holds {blocks**2}")
-        terms = np.zeros(len(table.clash))
-        terms[np.diff(table.first) > 0] = table.terms[:, 0]
-        height = float(problem.hub_heights_m[0])
-        wakes = np.concatenate([terms, np.zeros_like(terms)]), *_waking_blocks(terms, step, blocks)
-        return cls(problem, Mesh(step, blocks, _nearest_blocks(blocks), *wakes, height, table.response, table.prices))
-
-    @property
-    def args(self) -> tuple:
-        return (self.mesh,)
-
-    @property
-    def bounds(self) -> list[tuple[float, float]]:
-        return [(0.0, float(self.mesh.step * self.mesh.blocks))] * 2 * self.problem.turbines[1]
+    def __init__(self, problem: Problem, mesh: Mesh) -> None:
+        self.problem, self.mesh = problem, mesh
+        self.args: tuple = (mesh,)
+        self.bounds = [(0.0, float(mesh.step * mesh.blocks))] * 2 * problem.turbines[1]
 
     def layout(self, x: Floats) -> Layout:
-        keys = np.sort(decode(np.array(x, dtype=float), self.mesh))
+        keys = _keys_by_block(np.array(x, dtype=float), self.mesh)
+        keys = np.sort(keys[keys >= 0])
         return layout_at(grid_of(self.problem), keys, np.full(len(keys), self.mesh.height))
 
 
@@ -173,13 +153,10 @@ class BlockEncoding(MeshEncoding):
     objective = staticmethod(block_score)
     together = 3
 
-    @property
-    def args(self) -> tuple:
-        return self.mesh, self.problem.turbines[1]
-
-    @property
-    def bounds(self) -> list[tuple[float, float]]:
-        return [(0.0, 1.0)] * 3 * self.mesh.blocks**2
+    def __init__(self, problem: Problem, mesh: Mesh) -> None:
+        super().__init__(problem, mesh)
+        self.args = mesh, problem.turbines[1]
+        self.bounds = [(0.0, 1.0)] * 3 * mesh.blocks**2
 
     def layout(self, x: Floats) -> Layout:
         return super().layout(coordinates(np.array(x, dtype=float), *self.args))

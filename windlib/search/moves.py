@@ -12,12 +12,13 @@ import numpy as np
 from windlib.compiled import inline_kernel, lean_kernel
 from windlib.errors import Floats
 from windlib.model.elementary import angle_of
-from windlib.model.wake import pair_terms
+from windlib.model.pairs import pair_terms
 from windlib.search.problem import Response, free_wind, power_share
 
 BINS_PER_RADIAN = 512
 TURN = 2 * math.pi
 ONE = np.uint64(1)  # unsigned indices spare numba's test for negative ones
+KEEP, TRY = np.True_, np.False_  # for `change`, which numba would compile once more for each of Python's
 
 
 class Winds(NamedTuple):
@@ -121,7 +122,7 @@ def find_wakes(winds: Winds, farm: Standing, count: int) -> np.int64:
         size = fixed[one, 3]
         dx, dy, dz = (x - fixed[one, 0]) / size, (y - fixed[one, 1]) / size, (height - fixed[one, 2]) / size
         farm.window[0, 0], farm.window[1, 0] = _window(winds, dx, dy)
-        _sum_terms(winds, farm, _list_winds(winds, farm, np.uint64(0), 0, dx, dy, dz), fixed[one, 4], count)
+        _sum_terms(winds, farm, _list_winds(winds, farm, np.uint64(0), np.int64(0), dx, dy, dz), fixed[one, 4], count)
     for other in range(count):
         farm.window[0, other], farm.window[1, other] = _window(winds, x - farm.x[other], y - farm.y[other])
     found = np.uint64(0)
@@ -155,8 +156,15 @@ def erect(winds: Winds, farm: Standing, count: int) -> float:
     """Builds the sums afresh for the first `count` turbines, and returns their mean power."""
     power = 0.0
     for turbine in range(count):
-        power += change(winds, farm, turbine, 1.0, count > 0)
+        power += change(winds, farm, turbine, 1.0, KEEP)
     return power
+
+
+def load(winds: Winds, farm: Standing, points: Floats) -> tuple[int, float]:
+    """Erects turbines at these rows of x, y and hub height, and returns their number and mean power."""
+    count = points.shape[1]
+    farm.x[:count], farm.y[:count], farm.height[:count] = points
+    return count, erect(winds, farm, count)
 
 
 @lean_kernel

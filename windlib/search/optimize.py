@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,9 +19,13 @@ from windlib.model.layout import Layout
 from windlib.model.site import Grid, Site
 from windlib.model.turbine import Turbine
 from windlib.model.wake import Wake
-from windlib.search.anneal import room_for
-from windlib.search.chains import build_chains, merged_history, run_chains
+from windlib.search.area import Area
+from windlib.search.area_chain import AreaChain
+from windlib.search.grid_table import tabulate
+from windlib.search.point_chain import GridChain
 from windlib.search.problem import Problem
+from windlib.search.rules import room_for
+from windlib.search.staged_chain import StagedChain
 
 OBJECTIVES: dict[str, Cost] = {"aep": inverse_power, "lcoe": Lcoe()}
 SPACING_DIAMETERS = 3
@@ -30,7 +35,10 @@ EVALUATIONS_PER_TURBINE = 30_000
 MOST_DEFAULT_EVALUATIONS = 1_500_000
 LARGE_FARM = 100 * 360  # turbines × directions, beyond which the default budget falls
 LARGE_FARM_EVALUATIONS = 500_000
-ALGORITHMS = ("search", "anneal")
+ALGORITHMS = {"search": StagedChain, "anneal": AreaChain}  # on a Site
+
+# While a chain's `run` works, another thread may read its `evaluations`, `history` and `layout()`, and set `stop`.
+Chain = AreaChain | GridChain
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,16 +206,49 @@ def search_problem(
 
     chains = min(chains, max_evaluations)
     budgets = [(max_evaluations + chain) // chains for chain in range(chains)]
-    searches = build_chains(problem, budgets, np.random.default_rng(seed), algorithm)
+    shares = zip(budgets, np.random.default_rng(seed).spawn(chains), strict=True)
+    if isinstance(problem.site, Grid):
+        table = tabulate(problem)
+        searches: list[Chain] = [GridChain(problem, table, *share) for share in shares]
+    else:
+        area = Area(problem)
+        searches = [ALGORITHMS[algorithm](area, *share) for share in shares]
     with tqdm(total=max_evaluations, disable=not progress, unit=" layouts", unit_scale=True) as bar:
-        interrupted = run_chains(searches, jobs, bar)
-    layouts = [layout for search in searches if (layout := search.layout())]
+        interrupted = _run_chains(searches, jobs, bar)
+    layouts = [search.layout() for search in searches if search.history]
     if not layouts:  # stopped before there was any to return
         raise KeyboardInterrupt
     scores = [problem.score(layout) for layout in layouts]
-    best, history = layouts[np.argmin(scores)], merged_history(searches)
+    best, history = layouts[np.argmin(scores)], _merged_history(searches)
     evaluations = sum(search.evaluations for search in searches)
     return Optimized(best, problem.energy(best), min(scores), evaluations, history, interrupted)
+
+
+def _run_chains(chains: Sequence[Chain], jobs: int, bar: tqdm) -> bool:
+    """Says whether Ctrl-C cut them short. They run in threads, which leaves this one free to hear it."""
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        pending = {pool.submit(chain.run) for chain in chains}
+        while pending:
+            done, pending = wait(pending, timeout=0.1)
+            for future in done:
+                future.result()
+            bar.update(sum(chain.evaluations for chain in chains) - bar.n)
+    except KeyboardInterrupt:
+        return True
+    finally:
+        for chain in chains:
+            chain.stop = True
+        pool.shutdown(wait=False, cancel_futures=True)
+    return False
+
+
+def _merged_history(chains: Sequence[Chain]) -> Floats:
+    """As if the chains had taken turns, one evaluation each."""
+    rows = np.array(sorted(row for chain in chains for row in chain.history))
+    spent = np.minimum(rows[:, :1], [chain.evaluations for chain in chains]).sum(axis=1)
+    best = np.minimum.accumulate(rows[:, 1])
+    return np.column_stack([spent, best])[np.append(True, np.diff(best) < 0)]
 
 
 def _check_cost(problem: Problem) -> None:

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from windlib.errors import Floats, InputError, Integers
+from windlib.errors import InputError, Integers
 from windlib.model.layout import Layout
-from windlib.search.grid_anneal import HISTORY_ROWS, Rules, _anneal, _filled, _pack, anneal_grid
-from windlib.search.grid_moves import NOWHERE, accept, propose
+from windlib.search.grid_anneal import anneal_from, anneal_grid, filled, pack
+from windlib.search.grid_moves import accept, propose
 from windlib.search.grid_table import GridTable, free_keys, grid_of, layout_at
 from windlib.search.problem import Problem, nearest_tower, priced
-from windlib.search.starts import unpacked
 
 LONGEST_ANNEAL = 250_000  # evaluations; an annealing on a grid cannot be stopped part of the way
 SWEEPS = 500  # across a grid that is too full for a random start
@@ -25,7 +24,6 @@ class GridChain:
         self.problem, self.table, self.budget, self.rng = problem, table, budget, rng
         self.evaluations, self.stop, self.grid, self.towers = 0, False, grid_of(problem), problem.towers()
         self.history: list[tuple[int, float]] = []
-        self._best: Layout | None = None
 
     def run(self) -> None:
         tries = TOWER_PASSES * self.problem.turbines[1] * len(self.towers) if len(self.towers) > 1 else 0
@@ -37,17 +35,18 @@ class GridChain:
             try:
                 layout, evaluations, history = anneal_grid(self.problem, size, self.rng, self.table)
             except InputError:  # its own starts jammed
-                layout, evaluations, history = self._anneal_packed(size)
+                start = self._packed(), np.full(self.problem.turbines[0], float(self.problem.hub_heights_m[0]))
+                keys, heights, evaluations, history = anneal_from(self.problem, self.table, *start, size, self.rng)
+                layout = layout_at(self.grid, keys, heights)
             better = history[history[:, 1] < (self.history[-1][1] if self.history else np.inf)]
+            if len(better):
+                self._best = layout
             self.history += [(self.evaluations + int(count), score) for count, score in better]
-            self._best = layout if len(better) else self._best
             self.evaluations += evaluations
         if tries:
             self._choose_towers()
 
-    def layout(self) -> Layout | None:
-        if self._best is None:
-            return None
+    def layout(self) -> Layout:
         heights = [nearest_tower(self.towers, height) for height in self._best.heights_m(0)]
         return replace(self._best, hub_height_m=np.array(heights))
 
@@ -57,27 +56,17 @@ class GridChain:
         points, most = np.array(np.divmod(keys, self.table.stride)), 0
         for raggedness in np.linspace(0, self.problem.spacing_m / self.grid.pitch_m, SWEEPS):
             order = np.argsort(rng.normal(size=2) @ points + rng.normal(0, raggedness, len(keys)))
-            if len(taken := _pack(self.table, keys[order], fewest)) == fewest:
+            if len(taken := pack(self.table, keys[order], fewest)) == fewest:
                 return taken
             most = max(most, len(taken))
-        raise unpacked(self.problem, most)
-
-    def _anneal_packed(self, budget: int) -> tuple[Layout, int, Floats]:
-        keys, (lowest, highest) = self._packed(), map(float, self.problem.hub_heights_m)
-        farm = _filled(self.problem, self.table, keys, np.full(len(keys), lowest))[0]
-        rules, counts = Rules(self.grid.free(), len(keys), lowest, highest), np.array([1, 0])
-        history, keys, heights = np.empty((HISTORY_ROWS, 2)), farm.keys.copy(), farm.heights.copy()
-        _anneal(self.table, rules, farm, self.rng, budget, counts, history, keys, heights)
-        used = keys != NOWHERE
-        return layout_at(self.grid, keys[used], heights[used]), int(counts[0]), history[: counts[1]]
+        raise self.problem.unpacked(most)
 
     def _choose_towers(self) -> None:
         """The annealer's heights are any in the range. From the nearest towers, each turbine tries every other."""
         layout, table = self.layout(), self.table
-        assert layout
         column, row = np.rint((np.array([layout.x_m, layout.y_m]) - self.grid.origin_m) / self.grid.pitch_m).astype(int)
         keys = column * table.stride + row
-        farm, scores = _filled(self.problem, table, keys, layout.heights_m(0))
+        farm, scores = filled(self.problem, table, keys, layout.heights_m(0))
         score, tries = scores[-1], list(np.ndindex(TOWER_PASSES, len(keys), len(self.towers)))
         for _, slot, tower in tries[: self.budget - self.evaluations]:
             move = slot, keys[slot], self.towers[tower]

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from windlib.compiled import inline_kernel
-from windlib.errors import Floats, InputError, check_number, check_positive, check_whole
+from windlib.errors import Floats, InputError, Integers, check_number, check_positive, check_whole
 from windlib.model.climate import Climate
 from windlib.model.cost import Cost, inverse_power
 from windlib.model.curve import Curve
@@ -62,6 +62,22 @@ def nearest_tower(towers: Floats, height: float) -> float:
 def priced(prices: Floats, count: int, height_sum: float, power: float) -> float:
     """The score of a farm, from `Problem.prices`."""
     return (prices[count, 0] + prices[count, 1] * height_sum / count) / max(power, 1e-30) + prices[count, 2]
+
+
+def step_ends(prices: Floats) -> Integers:
+    """The counts after which the cost jumps, as for another substation."""
+    marginal = np.diff(prices[1:, 0])
+    return np.flatnonzero(marginal[1:] > 2 * np.abs(marginal[:-1]) + 1e-9 * np.abs(prices[2:-1, 0])) + 2
+
+
+def without_steps(prices: Floats) -> Floats:
+    """As if every count could be as cheap, for each turbine, as those just before a step."""
+    smooth, ends = prices.copy(), step_ends(prices)
+    if len(ends):
+        counts = np.arange(ends[0], len(prices))
+        for part in (0, 1):
+            smooth[counts, part] = counts * np.interp(counts, ends, prices[ends, part] / ends)
+    return smooth
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +140,13 @@ class Problem:
             )
         mean_height_m = float(layout.heights_m(self.turbine.hub_height_m).mean())
         return self.cost(len(layout), mean_height_m, self.energy(layout).mean_power_kw)
+
+    def unpacked(self, most: int) -> InputError:
+        return InputError(
+            f"the search found no way to place {self.turbines[0]} turbines {self.spacing_m:g} m apart on this site: "
+            f"the most that did fit was {most}, though a tighter packing may exist. "
+            "Ask for fewer, or for a smaller spacing"
+        )
 
     def standing(self, origin_m: ArrayLike = (0.0, 0.0)) -> Floats:
         """A row for each neighbour: x and y from this origin, hub height, rotor size over ours, and typical thrust."""

@@ -7,10 +7,9 @@ import numpy as np
 
 from windlib.compiled import lean_kernel
 from windlib.errors import Floats
-from windlib.search.anneal import Rules
-from windlib.search.moves import Standing, Winds, find_wakes, index_winds
-from windlib.search.problem import Response, power_share
-from windlib.search.starts import push_apart
+from windlib.search.moves import Standing, Winds, find_wakes
+from windlib.search.problem import power_share
+from windlib.search.rules import Rules, push_apart
 
 PROBE_M = 0.05
 PART_DIRECTIONS = 90  # a step sees about this many; momentum averages over the parts of a finer rose
@@ -25,15 +24,13 @@ def rose_parts(directions_deg: Floats) -> list[np.ndarray]:
     return [axis % count == part for part in (*range(0, count, 2), *range(1, count, 2))]
 
 
-def split_rose(response: Response, neighbours: Floats) -> list[Winds]:
-    parts = rose_parts(response.directions_deg)
-    cut = [response._replace(power=response.power[at], directions_deg=response.directions_deg[at]) for at in parts]
-    return [index_winds(part, neighbours) for part in cut]
+def climb(rules: Rules, points: Floats, slopes_at: Callable[[Floats], Floats], steps: int, stride: float) -> Floats:
+    """Adam's steps (Kingma and Ba 2015), scaled for each turbine and shrinking to nothing. Each ends feasible.
 
-
-def climb(rules: Rules, points: Floats, slopes_at: Callable[[Floats], Floats], steps: int, stride_m: float) -> Floats:
-    """Adam's steps (Kingma and Ba 2015), scaled for each turbine and shrinking to nothing. Each ends feasible."""
-    mean, square = np.zeros((2, points.shape[1])), np.zeros(points.shape[1])
+    The first `stride` is in mean distances between turbines.
+    """
+    count = points.shape[1]
+    mean, square, stride_m = np.zeros((2, count)), np.zeros(count), stride * math.sqrt(rules.region.area / count)
     for step in range(steps):
         slopes, trial = slopes_at(points), points.copy()
         mean = MOMENTUM * mean + (1 - MOMENTUM) * slopes

@@ -5,21 +5,19 @@ import itertools
 import math
 from dataclasses import replace
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
 from windlib.errors import Floats
 from windlib.model.gradient import energy_gradient
-from windlib.search.area_chain import POLISH_HEAT, SLICE, AreaChain, Candidate, Stopped, by_score
-from windlib.search.moves import Winds, empty_farm, erect
-from windlib.search.problem import Problem
-from windlib.search.screen import ALMOST_ONE, TRIM_TRIES, screen, step_ends, trim, without_steps
-from windlib.search.sieve import cell_size, pair_losses, sift
-from windlib.search.slopes import climb, fill_slopes, rose_parts, split_rose
-from windlib.search.starts import COUNT, DENSITY, GENES, NUDGES
+from windlib.search.anneal import cell_size, pair_losses, sift
+from windlib.search.area import Area
+from windlib.search.area_chain import POLISH_HEAT, SLICE, AreaChain, Candidate, by_score
+from windlib.search.lattices import ALMOST_ONE, COUNT, DENSITY, GENES, TRIM_TRIES, screen, trim
+from windlib.search.moves import empty_farm, erect, load
+from windlib.search.problem import step_ends, without_steps
+from windlib.search.slopes import climb, fill_slopes, rose_parts
 
-FINE_ROSE = 72  # directions; with fewer, a lattice can hide between them
 SCREEN_SHARE, SHAPES, FINE_SHAPES = 0.12, 1000, 100  # of the budget; for each lattice; and that in a fine rose
 NUDGE_ROUNDS, NUDGED_GENES = 3, 0.4
 FULL_SITE = 0.4  # of the densest packing; in a fuller site most moves clash, and heat only spoils the lattice
@@ -35,25 +33,13 @@ TRUE_STEPS, TRUE_COST = 80, 10  # of the full model's gradient, and what one cos
 # First strides, over the mean distance between turbines. A longer one would strand too many on the boundary.
 LONG_STRIDE, SHORT_STRIDE, LAST_STRIDE = 0.6, 0.1, 0.03
 
-Bred = tuple[Candidate, Floats]  # a lattice and its genes
-
-
-def smooth_parts(problem: Problem, winds: Winds) -> list[Winds]:
-    """The winds that gradient steps see, or none. In a fine rose, a test at the hub averages out like an overlap."""
-    if problem.hub_test:
-        if len(problem.climate.windy_rows) < FINE_ROSE:
-            return []
-        problem = replace(problem, wake=replace(problem.wake, overlap="area"))  # type: ignore[call-arg]
-    return split_rose(problem.response(), winds.neighbours)
-
 
 class StagedChain(AreaChain):
     """A screened shape counts as one evaluation, and a gradient step as one for each turbine that it moves."""
 
-    def __init__(self, problem: Problem, parts: list[Winds], *others: Any) -> None:
-        super().__init__(*others)
-        self.problem, self.parts = problem, parts
-        self.fine = len(problem.climate.windy_rows) >= FINE_ROSE
+    def __init__(self, area: Area, budget: int, rng: np.random.Generator) -> None:
+        super().__init__(area, budget, rng)
+        self.problem, self.parts, self.fine = area.problem, area.smooth_parts, area.fine
         self.ends = step_ends(self.rules.prices)
 
     def _search(self) -> None:
@@ -76,7 +62,6 @@ class StagedChain(AreaChain):
         elif not last:
             width = math.ceil(width / 3) if self.settling else width
             self._compete(population[:width], width, loss, max(self.budget * (1 - FINISH_SHARE), self.evaluations))
-        assert self.best
         if self.parts:
             self._climb(self.best, min(CLIMB_STEPS, self._left() * 4 // (5 * self.best.points.shape[1])), LAST_STRIDE)
         self._anneal(self.best, loss * FINISH_HEAT, self._left() * 3 // 4)
@@ -94,7 +79,7 @@ class StagedChain(AreaChain):
         rules = self.rules
         only_positions = 1 < rules.fewest == rules.most and rules.lowest == rules.highest
         resolved = cell_size(rules, self.winds) < self.winds.reach * 2 / 3
-        rugged = not self.parts and len(self.problem.climate.windy_rows) >= SIEVE_DIRECTIONS
+        rugged = not self.parts and self.area.directions >= SIEVE_DIRECTIONS
         return rugged and only_positions and resolved and self.budget >= SIEVE_MOVES * rules.most
 
     def _sift(self, start: Candidate, moves: int) -> None:
@@ -110,9 +95,6 @@ class StagedChain(AreaChain):
             start = self._note(count, erect(winds, farm, count), SLICE)
         self._anneal(start, loss * SIEVE_HEATS[1], self._left() // 2)
 
-    def _left(self) -> int:
-        return self.budget - self.evaluations
-
     def _climbs(self, population: list[Candidate], budget: int, loss: float, last: bool) -> list[Candidate]:
         """Half of the steps start from lattices, and half from leaders that annealing has shaken.
 
@@ -120,7 +102,7 @@ class StagedChain(AreaChain):
         """
         count, until = population[0].points.shape[1], self.evaluations + budget
         stride = LONG_STRIDE if self.fine else SHORT_STRIDE
-        judge = (lambda each: self.problem.score(self._placed(each.points))) if last else by_score
+        judge = self._true_score if last else by_score
         starts = population[: max(budget // (2 * FIRST_STEPS * count), 1)]
         steps = min(budget // max(2 * sum(each.points.shape[1] for each in starts), 1), CLIMB_STEPS)
         climbed = [self._climb(each, steps, stride * self.rng.uniform(0.5, 1)) for each in starts]
@@ -143,37 +125,30 @@ class StagedChain(AreaChain):
         screened = min(tries // 4, int(SCREEN_SHARE * self.budget / SHAPES))
         if self._suits_sieve():  # it needs only a fair start
             tries, screened = tries // 3, screened // 3
-        bred = [
-            (found, genes)
-            for _ in range(tries // 2 - screened)
-            if (found := self._lattice(genes := self.rng.random(GENES)))
-        ]
+        bred = list(self._random_lattices(tries // 2 - screened))
         smooth = self.rules._replace(prices=without_steps(self.rules.prices))
         for _ in range(screened):
             genes = self.rng.random(GENES)
             genes[DENSITY] **= 2  # a crowded rim spoils a lattice that hides between directions
-            if bred := heapq.nsmallest(width, bred, key=_score):
-                leader = bred[self.rng.integers(len(bred))][1]
+            if bred := heapq.nsmallest(width, bred, key=by_score):
+                leader = bred[self.rng.integers(len(bred))].genes
                 genes[COUNT] = min(leader[COUNT] * math.exp(self.rng.normal(0, 0.25)), ALMOST_ONE)
                 if self.fine:
                     genes[DENSITY] = (leader[DENSITY] + self.rng.normal(0, 0.05)) % 1
             genes = screen(smooth, self.winds, self.farm, genes, shapes, self.rng)
             self._spend(shapes)
-            bred += [(found, genes)] if (found := self._lattice(genes)) else []
+            if found := self._lattice(genes):
+                bred.append(found)
         for done in range(NUDGE_ROUNDS):
-            bred, leaders = heapq.nsmallest(width, bred, key=_score), math.ceil(min(width, len(bred)) / 3**done)
-            bred[:leaders] = [self._nudge(*pair, tries // (2 * NUDGE_ROUNDS * leaders)) for pair in bred[:leaders]]
-        return [found for found, _ in bred]
+            bred, leaders = heapq.nsmallest(width, bred, key=by_score), math.ceil(min(width, len(bred)) / 3**done)
+            bred[:leaders] = [self._nudged(each, tries // (2 * NUDGE_ROUNDS * leaders)) for each in bred[:leaders]]
+        return bred
 
-    def _nudge(self, best: Candidate, genes: Floats, tries: int) -> Bred:
+    def _nudge(self) -> Floats:
         """A few genes at a time, since a good lattice often has others at a limit."""
-        for _ in range(tries):
-            chosen = self.rng.random(GENES) < NUDGED_GENES
-            chosen[self.rng.choice([0, 4, 5])] = True  # the turn or an offset, which always change the lattice
-            nudged = (genes + chosen * self.rng.normal(0, NUDGES * 10 ** -self.rng.uniform(0, 1.5))) % 1
-            if (found := self._lattice(nudged)) and found.score < best.score:
-                best, genes = found, nudged
-        return best, genes
+        chosen = self.rng.random(GENES) < NUDGED_GENES
+        chosen[self.rng.choice([0, 4, 5])] = True  # the turn or an offset, which always change the lattice
+        return chosen * super()._nudge()
 
     def _lattice(self, genes: Floats, fill: bool = False) -> Candidate | None:
         """Where the count is free, the lattice fills the site and is then cut back to the cost's last step."""
@@ -186,12 +161,7 @@ class StagedChain(AreaChain):
         if left < self.rules.fewest or not 0 < tries < self.budget / 2 - self.evaluations:
             return found
         power = trim(self.winds, self.farm, count, self.farm.share[:count].sum(), left)
-        return min(found, self._note(left, power, tries), key=by_score)
-
-    def _spend(self, evaluations: int) -> None:
-        self.evaluations += evaluations
-        if self.stop:
-            raise Stopped
+        return min(found, self._note(left, power, tries)._replace(genes=genes), key=by_score)
 
     def _climb(self, start: Candidate, steps: int, stride: float) -> Candidate:
         if steps < 1:
@@ -201,31 +171,27 @@ class StagedChain(AreaChain):
 
         def slopes_at(points: Floats) -> Floats:
             (winds, farm), slopes = next(parts), np.empty((2, count))
-            farm.x[:], farm.y[:], farm.height[:] = points
-            erect(winds, farm, count)
+            load(winds, farm, points)
             fill_slopes(winds, farm, count, slopes)
             self._spend(count)
             return slopes
 
-        points = climb(self.rules, start.points, slopes_at, steps, stride * math.sqrt(self.rules.region.area / count))
+        points = climb(self.rules, start.points, slopes_at, steps, stride)
         return min(start, self._note(*self._load(points), 0), key=by_score)
 
     def _climb_full_model(self, steps: int) -> None:
         """For a wake that the quick model only resembles. The history stays the quick model's."""
-        assert self.best
         problem, count = self.problem, self.best.points.shape[1]
         whole, parts = problem.climate, rose_parts(problem.climate.directions_deg)
         winds = itertools.cycle([replace(whole, probability=whole.probability * at[:, None]) for at in parts])
 
         def slopes_at(points: Floats) -> Floats:
             self._spend(TRUE_COST * count)
-            given = self._placed(points), problem.turbine, next(winds), problem.wake
+            given = self.area.placed(points), problem.turbine, next(winds), problem.wake
             return np.array(energy_gradient(*given, neighbours=problem.neighbours, threads=1))
 
-        stride_m = SHORT_STRIDE * math.sqrt(self.rules.region.area / count)
-        both = self.best.points, climb(self.rules, self.best.points, slopes_at, steps, stride_m)
-        self.best = self.best._replace(points=min(both, key=lambda points: problem.score(self._placed(points))))
+        points = climb(self.rules, self.best.points, slopes_at, steps, SHORT_STRIDE)
+        self.best = min(self.best, self.best._replace(points=points), key=self._true_score)
 
-
-def _score(bred: Bred) -> float:
-    return bred[0].score
+    def _true_score(self, candidate: Candidate) -> float:
+        return self.problem.score(self.area.placed(candidate.points))

@@ -4,7 +4,7 @@ Kernels import from here, so that their cache notices an edit to any model.
 """
 
 # ruff: noqa: F401, I001
-from windlib.model.wake.base import WAKES, Wake, WakeConstants, pair_term, pair_terms, speed_fraction
+from windlib.model.wake.base import WAKES, Wake, WakeConstants, speed_fraction
 from windlib.model.wake.discs import overlap_fraction
 
 # Importing a model enters it in WAKES, in this order.

@@ -3,6 +3,8 @@
 A model is a `Wake`, which holds the user's options, and a NamedTuple of constants, which kernels take. The tuple's
 methods replace the `overridable` functions here. Wakes scale with the rotor, so the constants are those of one rotor,
 and the engine stretches the distances behind any other to suit.
+
+No kernel here may call an `overridable`, since the cache of this module cannot notice an edit to a model.
 """
 
 import math
@@ -11,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windlib.compiled import inline_kernel, lean_kernel, overridable
+from windlib.compiled import inline_kernel, overridable
 from windlib.errors import Floats, check_choice, check_number
 from windlib.model.climate import Climate
 from windlib.model.turbine import Turbine
@@ -176,19 +178,3 @@ def speed_fraction_slope(wake: WakeConstants, total: float) -> float:
     if not 0.0 < total < 1.0:
         return 0.0
     return -0.5 / math.sqrt(total) if wake.combine == ROOT_SUM_SQUARE else -1.0
-
-
-@inline_kernel
-def pair_term(wake: WakeConstants, thrust: float, downstream: float, offset_squared: float) -> float:
-    """What one pairwise wake adds to the sum at a rotor like its source."""
-    if not reaches(wake, downstream, offset_squared, wake.rotor_radius):
-        return 0.0
-    dilution, weight = footprint(wake, downstream, offset_squared, wake.rotor_radius)
-    return summand(wake, weight * centre_deficit(dilution * thrust))
-
-
-@lean_kernel
-def pair_terms(wake: WakeConstants, thrust: float, downstream: Floats, offset_squared: Floats, terms: Floats) -> None:
-    """Fills `terms` with many at once, in a loop that vectorises."""
-    for index in range(len(terms)):
-        terms[index] = pair_term(wake, thrust, downstream[index], offset_squared[index])

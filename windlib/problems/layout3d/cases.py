@@ -21,7 +21,7 @@ from windlib.model.wake import Jensen
 from windlib.paths import DATA
 from windlib.problems.layout_case import LayoutCase, search_encoding
 from windlib.runs.task import Outcome, frozen
-from windlib.search.grid_cells import CellEncoding, cell_score
+from windlib.search.encoding import CellEncoding, cell_score
 from windlib.search.problem import Problem
 
 SITES = {"A": (10, 10), "B": (5, 20), "C": (4, 25), "D": (2, 50)}  # cells east–west and north–south

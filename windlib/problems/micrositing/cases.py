@@ -23,9 +23,8 @@ from windlib.model.wake.base import ABREAST_M
 from windlib.optimizers.minimize import minimize
 from windlib.problems.layout_case import LayoutCase
 from windlib.runs.task import Case, Outcome
-from windlib.search.grid_growth import grow
 from windlib.search.grid_table import GridTable, tabulate
-from windlib.search.mesh import ENCODINGS, Mesh, MeshEncoding
+from windlib.search.mesh import ENCODINGS, Mesh, MeshEncoding, build_mesh
 from windlib.search.problem import Problem
 
 MOST_TURBINES = 100
@@ -74,7 +73,7 @@ def farm_table(reading: str, wind_deg: float = 0, wind_ms: float = WIND_MS) -> G
 
 @cache
 def _mesh(reading: str, wind_deg: float, wind_ms: float) -> Mesh:
-    return MeshEncoding.of(farm_problem(reading, wind_deg, wind_ms), farm_table(reading, wind_deg, wind_ms)).mesh
+    return build_mesh(farm_problem(reading, wind_deg, wind_ms), farm_table(reading, wind_deg, wind_ms))
 
 
 @dataclass(frozen=True)
@@ -106,23 +105,6 @@ class Micrositing(LayoutCase):
     @property
     def table(self) -> GridTable:
         return farm_table(self.reading, self.wind_deg, self.wind_ms)
-
-
-@dataclass(frozen=True)
-class OneAtATime(LayoutCase):
-    """Turbines added to a fixed layout until none fits, with an equal share of the budget for each of 100."""
-
-    reading: str
-    kind = "micrositing-one-at-a-time"
-    search_code = "search/grid_*.py"
-
-    @property
-    def problem(self) -> Problem:
-        return farm_problem(self.reading)
-
-    def solve(self, algorithm: str, budget: int, rng: np.random.Generator, **options: Any) -> Outcome:
-        each = budget // MOST_TURBINES
-        return self.outcome(*grow(self.problem, farm_table(self.reading), algorithm, each, rng, **options))
 
 
 class Square(NamedTuple):

@@ -7,6 +7,7 @@ from itertools import product
 
 import pandas as pd
 from windlib.studies.base_study import BaseStudy, tidy
+from windlib.studies.dynastic_micrositing.growth import OneAtATime
 from windlib.studies.dynastic_micrositing.readings import ONE_TURBINE, options_of, variant_of, variant_options, variants
 from windlib.studies.dynastic_micrositing.settings import PAPER_BUDGET
 from windlib.studies.frames import pick
@@ -21,7 +22,6 @@ from windlib.problems.micrositing.cases import (
     UNWAKED_KW,
     AnalyticFunction,
     Micrositing,
-    OneAtATime,
 )
 from windlib.problems.published import published
 from windlib.runs.task import Case, Run, Task

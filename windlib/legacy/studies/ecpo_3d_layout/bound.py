@@ -14,7 +14,8 @@ import numpy as np
 
 from windlib.compiled import kernel
 from windlib.errors import Floats, InputError, Integers
-from windlib.model.wake import pair_term, speed_fraction
+from windlib.model.pairs import pair_term
+from windlib.model.wake import speed_fraction
 from windlib.problems.layout3d.cases import SCALE, FarmCase
 from windlib.search.grid_table import grid_of
 from windlib.search.problem import Problem

@@ -1,4 +1,7 @@
-"""Hidayat et al.'s encoding: for each free cell, a number that says whether it is used, and a hub height."""
+"""A layout as a bounded function, for optimisers that know nothing of wind. `mesh.py` has two more.
+
+With any encoding, minimise `objective(x, *args)` within `bounds`, and ask for `layout(x)`.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,11 +11,42 @@ import numpy as np
 from windlib.compiled import kernel
 from windlib.errors import Floats, InputError, Integers
 from windlib.model.layout import Layout
+from windlib.search.area import Area
 from windlib.search.grid_table import GridTable, farm_power, free_keys, grid_of, layout_at
+from windlib.search.moves import Standing, Winds, empty_farm, erect
 from windlib.search.problem import Problem, priced
+from windlib.search.rules import Rules, push_apart
 
+REPAIR_SWEEPS = np.int64(200)
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 HEIGHT_BITS = 6  # for a binary algorithm
+
+
+@kernel
+def area_score(x: Floats, rules: Rules, winds: Winds, farm: Standing) -> float:
+    """Turbines are first moved onto the site and pushed apart. Where that fails, the score is infinite."""
+    for turbine in range(rules.most):
+        farm.x[turbine], farm.y[turbine], farm.height[turbine] = x[2 * turbine], x[2 * turbine + 1], rules.lowest
+    if not push_apart(rules, farm.x, farm.y, REPAIR_SWEEPS):
+        return np.inf
+    return priced(rules.prices, rules.most, rules.most * rules.lowest, erect(winds, farm, rules.most))
+
+
+class AreaEncoding:
+    """An x and a y for each of a fixed number of like turbines. `args` holds work space, so a search needs its own."""
+
+    objective = staticmethod(area_score)
+
+    def __init__(self, problem: Problem) -> None:
+        self.area = Area(problem)
+        rules, winds, region = self.area.rules, self.area.winds, self.area.rules.region
+        self.args = rules, winds, empty_farm(winds, rules.most)
+        self.bounds = [(-region.half_width, region.half_width), (-region.half_height, region.half_height)] * rules.most
+
+    def layout(self, x: Floats) -> Layout:
+        area_score(np.array(x, dtype=float), *self.args)
+        farm = self.args[2]
+        return self.area.placed(np.array([farm.x, farm.y, farm.height]))
 
 
 class Cells(NamedTuple):
@@ -50,12 +84,15 @@ def cell_score(x: Floats, table: GridTable, cells: Cells) -> float:
 
 @dataclass(frozen=True, eq=False)
 class CellEncoding:
-    """Minimise `objective(x, *args)` within `bounds`; every x decodes to a feasible layout."""
+    """Hidayat et al.'s: for each free cell, a number that says whether it is used, and a hub height.
+
+    Every x decodes to a feasible layout.
+    """
 
     problem: Problem
     table: GridTable
     cells: Cells
-    free_heights: bool
+    hubs: int  # how many variables follow the flags
 
     objective = staticmethod(cell_score)
 
@@ -68,12 +105,12 @@ class CellEncoding:
         keys = keys[np.argsort(np.arange(len(keys)) * GOLDEN_RATIO % 1)]
         (fewest, most), (lowest, highest) = problem.turbines, problem.hub_heights_m
         cells = Cells(keys, int(fewest), int(most), len(keys), float(lowest))
-        return cls(problem, table, cells, free_heights and highest > lowest)
+        return cls(problem, table, cells, len(keys) if free_heights and highest > lowest else 0)
 
     def heights_for(self, x: Floats) -> "CellEncoding":
         """The second stage of an unbundled search: the hub heights of the cells that x chose."""
         keys = decode(x, self.cells)[0]
-        return CellEncoding(self.problem, self.table, self.cells._replace(keys=keys, flags=0), True)
+        return CellEncoding(self.problem, self.table, self.cells._replace(keys=keys, flags=0), len(keys))
 
     @property
     def args(self) -> tuple[GridTable, Cells]:
@@ -81,11 +118,11 @@ class CellEncoding:
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
-        return [(0.0, 1.0)] * self.cells.flags + [self.problem.hub_heights_m] * len(self.cells.keys) * self.free_heights
+        return [(0.0, 1.0)] * self.cells.flags + [self.problem.hub_heights_m] * self.hubs
 
     @property
     def bits(self) -> list[int]:
-        return [1] * self.cells.flags + [HEIGHT_BITS] * len(self.cells.keys) * self.free_heights
+        return [1] * self.cells.flags + [HEIGHT_BITS] * self.hubs
 
     def layout(self, x: Floats) -> Layout:
         keys, heights = decode(np.array(x, dtype=float), self.cells)

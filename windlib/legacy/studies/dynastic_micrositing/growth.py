@@ -1,5 +1,6 @@
 """Growing a farm on a grid: each new turbine is optimised alone, and then stays."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,9 @@ from windlib.compiled import kernel
 from windlib.errors import Floats
 from windlib.model.layout import Layout
 from windlib.optimizers.minimize import minimize
+from windlib.problems.layout_case import LayoutCase
+from windlib.problems.micrositing.cases import MOST_TURBINES, farm_problem, farm_table
+from windlib.runs.task import Outcome
 from windlib.search.grid_moves import GridFarm, accept, propose
 from windlib.search.grid_table import GridTable, grid_of, layout_at
 from windlib.search.problem import Problem
@@ -40,3 +44,20 @@ def grow(
         history.append(((slot + 1) * budget, problem.cost(slot + 1, height, farm.shares.sum())))
     count = len(history)
     return layout_at(grid, farm.keys[:count], farm.heights[:count]), count * budget, np.array(history)
+
+
+@dataclass(frozen=True)
+class OneAtATime(LayoutCase):
+    """Turbines added to a fixed layout until none fits, with an equal share of the budget for each of 100."""
+
+    reading: str
+    kind = "micrositing-one-at-a-time"
+    search_code = "search/grid_*.py"
+
+    @property
+    def problem(self) -> Problem:
+        return farm_problem(self.reading)
+
+    def solve(self, algorithm: str, budget: int, rng: np.random.Generator, **options: Any) -> Outcome:
+        each = budget // MOST_TURBINES
+        return self.outcome(*grow(self.problem, farm_table(self.reading), algorithm, each, rng, **options))

@@ -1,18 +1,21 @@
-"""A site as kernels see it: the nearest allowed point to any point, in a time that hardly depends on the boundary."""
+"""Where turbines may stand on an open site, as kernels see it: within its region, and apart from each other."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from windlib.compiled import inline_kernel
+from windlib.compiled import inline_kernel, kernel, lean_kernel
 from windlib.errors import Floats, Integers
 from windlib.model.site import Site
+from windlib.search.problem import Problem
 
 CELLS = 48  # along each side of the square that holds the site
 MARGIN = 1.137  # that square's side over the site's
 SKEW = 0.0123456789  # a cell's reference point is this far north of its centre, and so off a square site's diagonals
+SLACK_M = 1e-7  # lets a packing that fits exactly survive rounding
 
 
 class Region(NamedTuple):
@@ -55,7 +58,7 @@ def build_region(site: Site) -> tuple[Region, Floats]:
 
 @inline_kernel
 def nearest_allowed(region: Region, x: float, y: float) -> tuple[float, float]:
-    """The point itself if it is on the site, or else the nearest point of the boundary."""
+    """The point itself if it is on the site, or else the nearest on the boundary, in a time that hardly varies."""
     if region.radius > 0:
         shrink = min(region.radius / math.sqrt(x * x + y * y), 1.0)
         return x * shrink, y * shrink
@@ -78,3 +81,59 @@ def nearest_allowed(region: Region, x: float, y: float) -> tuple[float, float]:
         if gap_x * gap_x + gap_y * gap_y < least:
             least, nearest = gap_x * gap_x + gap_y * gap_y, (x + gap_x, y + gap_y)
     return (x, y) if inside else nearest
+
+
+class Rules(NamedTuple):
+    region: Region
+    spacing: float
+    fewest: int
+    most: int
+    lowest: float
+    highest: float
+    towers: Floats
+    prices: Floats
+    tight: bool = False  # adds the moves that a nearly full site needs
+
+
+def room_for(site: Site, spacing_m: float) -> int:
+    """Discs of half the spacing cannot cover more than the site and its rim, which bounds the memory and the work."""
+    return math.ceil(1.02 * site.geometry.buffer(spacing_m / 2).area / (math.pi * spacing_m**2 / 4))
+
+
+def build_rules(problem: Problem) -> tuple[Rules, Floats]:
+    """The rules, and where their region's origin lies on the map."""
+    site = problem.free_site()
+    region, origin = build_region(site)
+    spacing, (fewest, most) = float(problem.spacing_m), map(int, problem.turbines)
+    most, (lowest, highest) = min(most, room_for(site, spacing)), map(float, problem.hub_heights_m)
+    prices = replace(problem, turbines=(1, most)).prices()
+    return Rules(region, spacing, fewest, most, lowest, highest, problem.towers(), prices), origin
+
+
+@lean_kernel
+def is_clear(x: Floats, y: Floats, count: int, spacing: float) -> bool:
+    """Whether point number `count` keeps its distance from those before it."""
+    clashes, least = 0, max(spacing - SLACK_M, SLACK_M) ** 2
+    for other in range(count):
+        clashes += (x[other] - x[count]) ** 2 + (y[other] - y[count]) ** 2 < least
+    return clashes == 0
+
+
+@kernel
+def push_apart(rules: Rules, x: Floats, y: Floats, sweeps: int) -> bool:
+    """Moves each pair that is too close directly apart, and says whether that ended every clash."""
+    for _ in range(sweeps):
+        clear = True
+        for first in range(len(x)):
+            x[first], y[first] = nearest_allowed(rules.region, x[first], y[first])
+            for second in range(first):
+                dx, dy = x[first] - x[second], y[first] - y[second]
+                if dx * dx + dy * dy < max(rules.spacing - SLACK_M, SLACK_M) ** 2:
+                    clear = False
+                    dx, dy = (dx, dy) if dx or dy else (1e-3 * math.cos(first), 1e-3 * math.sin(first))
+                    push = 0.9 * (max(rules.spacing, 1e-2) / math.sqrt(dx * dx + dy * dy) - 1)  # 0.5 would just do
+                    x[first], y[first] = nearest_allowed(rules.region, x[first] + push * dx, y[first] + push * dy)
+                    x[second], y[second] = nearest_allowed(rules.region, x[second] - push * dx, y[second] - push * dy)
+        if clear:
+            return True
+    return False
