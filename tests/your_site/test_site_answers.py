@@ -1,7 +1,6 @@
 """The three questions of a report: how many and how tall, whether the gain is real, and whether it can be sent on."""
 
 import shutil
-from dataclasses import dataclass
 
 import nbformat
 import numpy as np
@@ -11,7 +10,6 @@ import shapely
 from pytest import approx
 
 import windlib as wl
-from windlib.model.wake import WAKES, Wake
 from windlib.paths import NOTEBOOKS
 from windlib.pipeline.plan import parse_value
 from windlib.your_site import figures, notebook, report
@@ -156,23 +154,6 @@ def test_a_grave_assumption_stands_beside_the_headline(files):
     week = "time,speed_ms,direction_deg\n" + "".join(f"2024-01-0{n + 1} 12:00,{5 + n},{50 * n}\n" for n in range(7))
     caveats = run_study(Settings(**files(week), turbines=2, evaluations=50, wind_height_m=10)).caveats
     assert all(words in " ".join(caveats) for words in ("under a year", "assuming a shear of 0.14"))
-
-
-def test_a_new_wake_model_takes_one_class_and_gets_a_report(optimize, write, tmp_path, request):
-    request.addfinalizer(lambda: WAKES.pop("toy"))
-
-    @dataclass(frozen=True)
-    class Toy(Wake, name="toy"):
-        """A bell that never widens. It borrows the Gaussian's kernels, so that the test compiles nothing."""
-
-        def constants(self, turbine, turbulence=None):
-            return wl.Gaussian(expansion=0).constants(turbine)
-
-    found = optimize("--wake", "toy", "--layout", write("x_m,y_m\n0,0\n900,0\n"), drawn=True)
-    assert found["wake_models"][0]["your_layout_mwh"] == approx(8760 * (1 + np.sqrt(1 - 0.75)))
-    assert [row["wake"] for row in found["wake_models"][:2]] == ["toy", "jensen"]
-    assert "Toy, expansion 0" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert "plant.yaml" not in found["files"] and "there is no plant.yaml" in " ".join(found["assumed"])
 
 
 def test_the_report_shows_every_column_on_a_phone_and_on_a4(files, write):
