@@ -74,6 +74,7 @@ REFUSED = [
     (series("ws (m/s x10),wd", 10 * SPEEDS, DIRECTIONS), "not clear from 'x10'", {"speed_unit": "0.1m/s"}),
     (series("# speed scaled by 10|ws,wd", 10 * SPEEDS, DIRECTIONS), "scaled by 10", {"speed_unit": "0.1m/s"}),
     (series("# ws_ms = in km/h|ws_ms,wd", SPEEDS, DIRECTIONS), "in km/h", {"speed_unit": "m/s"}),
+    (series("# ws_ms = in m/s\n# ws_ms = in knots|ws_ms,wd", SPEEDS, DIRECTIONS), "not clear", {"speed_unit": "m/s"}),
     (series("From m/s to km/h|ws,wd", 3.6 * SPEEDS, DIRECTIONS), "not clear", {"speed_unit": "km/h"}),
     (series("ws,wd", 10 * SPEEDS, DIRECTIONS), "no wind climate", {"speed_unit": "0.1m/s"}),
     (series("ws,wd", 100 * SPEEDS, DIRECTIONS), "no wind climate", {"speed_unit": "cm/s"}),

@@ -50,10 +50,11 @@ def _explained_column(column: Column, preamble: list[str], options: WindOptions)
     stated = {stated_unit(line, kind) for line in lines} - {(None, "")}
     if column.doubt or not stated or (column.unit is not None and not own):
         return column
+    if column.unit is not None:
+        contrary = any(abs(unit / column.unit - 1) > 1e-9 for unit, _ in stated if unit)
+        converted = re.search(r"\b(from|convert|orig)", text)  # a legend may tell what the numbers once were
+        return replace(column, doubt=lines[0]) if contrary and not converted else column
     (unit, doubt), *others = stated
-    if column.unit is not None:  # a legend may also tell what the numbers were converted from
-        contrary = unit and abs(unit / column.unit - 1) > 1e-9 and not re.search(r"\b(from|convert|orig)", text)
-        return replace(column, doubt=lines[0]) if contrary else column
     if doubt or others:
         return replace(column, doubt="; ".join(line for line in lines if any(stated_unit(line, kind))))
     if unit != 1 and not own:

@@ -146,7 +146,8 @@ def _other_axes(array: Any, column: Column, time: str, options: WindOptions) -> 
     own = [array[name] for name in array.coords if name in (*array.dims, *listed) and array[name].ndim < 2]
     level = next((axis for axis in own if _is_height(axis) and (axis.dims or not column.height_m)), None)
     picks, settled = {}, {time, "expver", *(() if level is None else level.dims)}
-    for name in {*array.dims, *(axis.name for axis in own if not column.height_m and _is(axis, PRESSURE))} - settled:
+    pressures = [axis.name for axis in own if not column.height_m and _is(axis, PRESSURE)]
+    for name in sorted({*array.dims, *pressures} - settled):
         varies = f"{quoted(column.name)} varies along {quoted(name)}, which is no time, position or height in metres"
         if _is(array[name], rf"{PRESSURE}|\w*lev\w*"):
             raise InputError(f"{varies}; download the wind at heights above the ground, such as ERA5's u100 and v100")

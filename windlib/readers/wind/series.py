@@ -38,7 +38,7 @@ def from_series(source: Source, table: Table, options: WindOptions) -> Climate:
     if vane := sensors.choose_direction(table, height_m, options):
         speeds, directions = _with_calms(table, speeds, vane)
     elif options.uniform_rose:
-        assume("there is no direction column; wakes need one, or --uniform-rose to take all directions as equal")
+        assume("there is no direction column; wakes need one, unless all directions count alike (--uniform-rose)")
     else:
         raise InputError(
             "found no wind direction; name it with --direction-column, or take all alike with --uniform-rose"
