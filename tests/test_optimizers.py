@@ -62,6 +62,21 @@ def test_compiled_and_python_objectives_give_the_same_run():
     assert (runs[0].x == runs[1].x).all() and runs[0].x[0] == pytest.approx(2.5)
 
 
+def test_one_compiled_search_serves_any_arguments_and_passes_on_an_error():
+    @numba.njit
+    def weighted(x, flip, name, centre, weights):
+        if x[0] > 100:
+            raise ValueError("too far")
+        return (-1 if flip else 1) * len(name) * weights[1] * (x[0] - centre[::2].sum()) ** 2
+
+    args = (True, "four", np.arange(4.0), (np.int8(1), -0.5))
+    compiled, plain = (wl.minimize(f, [(0, 9)], "de", 900, seed=1, args=args) for f in (weighted, weighted.py_func))
+    assert compiled.fun == plain.fun and compiled.x[0] == pytest.approx(0 + 2, abs=1e-3)
+    with pytest.raises(ValueError, match="too far"):
+        wl.minimize(weighted, [(101, 102)], "de", args=args)
+    assert len(METHODS["de"][1].signatures) == 1
+
+
 def test_awkward_objectives():
     def overwrites(x):
         value, x[:] = bowl(x), 0

@@ -5,16 +5,31 @@ from functools import partial, wraps
 from typing import Any
 
 import numba
+from numba.core.registry import CPUDispatcher
 from numba.extending import overload
 
 from windlib import kernel_cache
 
 
+class _Kernel(CPUDispatcher):
+    """Other kernels call its twin, which lacks the wrappers that Python needs and so compiles much faster."""
+
+    def __init__(self, function: Callable[..., Any], local_types: dict, options: dict[str, Any]) -> None:
+        super().__init__(function, local_types, options)
+        self.twin = numba.jit(function, **options, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.twin._numba_type_
+
+
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first use. Kernels are serial and release the GIL, so any thread may call them."""
-    usual: dict[str, Any] = {"error_model": "numpy", "nogil": True}
-    compiled = numba.njit(**(usual | options))(function)
-    kernel_cache.attach(compiled)
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = _Kernel(function, {}, {"nopython": True, "error_model": "numpy", "nogil": True} | options)
+    kernel_cache.attach(compiled, "from Python")
+    kernel_cache.attach(compiled.twin, "from kernels")
     return compiled
 
 

@@ -83,7 +83,7 @@ class _Cache(FunctionCache):
         finally:
             config.CACHE_DIR = previous
         self.folder = folder
-        self._cache_file = IndexDataCacheFile(str(folder), self._impl.filename_base, source_stamp=folder.name)
+        self._cache_file = IndexDataCacheFile(str(folder), self._impl.filename_base, source_stamp=folder.parent.name)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         from filelock import FileLock  # slow to import, and seldom needed
@@ -104,8 +104,7 @@ class _Cache(FunctionCache):
         return compiled
 
 
-def attach(kernel: Any) -> None:
+def attach(kernel: Any, use: str) -> None:
     """What `cache=True` does, in a folder named for the source. Without a writable folder, nothing is kept."""
-    function = getattr(kernel, "py_func", None)  # None if NUMBA_DISABLE_JIT is set
-    if function and (root := _root()):
-        kernel._cache = _Cache(function, root / "kernels" / _fingerprint(function.__module__))
+    if root := _root():
+        kernel._cache = _Cache(kernel.py_func, root / "kernels" / _fingerprint(kernel.py_func.__module__) / use)
