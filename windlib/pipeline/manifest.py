@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
 from windlib.errors import InputError
@@ -43,6 +44,7 @@ def entry(plan: Plan, runs: int, inputs: dict[str, str], outputs: dict[str, str]
         "python": platform.python_version(),
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": os.environ.get("NUMBA_CPU_NAME") or get_host_cpu_name(),
+        "numpy_simd": np.show_config("dicts")["SIMD Extensions"].get("found", []),  # these change its last digits
         "packages": {name: metadata.version(name) for name in PACKAGES},
         "inputs": inputs,
         "sha256": outputs,
