@@ -16,7 +16,8 @@ class _Kernel(CPUDispatcher):
 
     def __init__(self, function: Callable[..., Any], local_types: dict, options: dict[str, Any]) -> None:
         super().__init__(function, local_types, options)
-        self.twin = numba.jit(function, **options, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+        bare = options | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        self.twin = CPUDispatcher(function, local_types, bare)
 
     @property
     def _numba_type_(self) -> Any:
@@ -25,7 +26,7 @@ class _Kernel(CPUDispatcher):
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first use. Kernels are serial and release the GIL, so any thread may call them."""
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     compiled = _Kernel(function, {}, {"nopython": True, "error_model": "numpy", "nogil": True} | options)
     kernel_cache.attach(compiled, "from Python")
