@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
+UNKNOWN_SIZE, SERIOUS = 0.03, 0.1  # shares of the energy; a serious assumption is shown beside the result
+
 
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause."""
@@ -19,9 +21,14 @@ class InputError(ValueError):
 class AssumptionWarning(UserWarning):
     """windlib filled a gap in the input, and says how."""
 
+    size = UNKNOWN_SIZE
 
-def assume(message: str) -> None:
-    warnings.warn(message, AssumptionWarning, stacklevel=3)
+
+def assume(message: str, size: float = UNKNOWN_SIZE) -> None:
+    """`size` is roughly the share of the energy at stake. It orders the warnings."""
+    warning = AssumptionWarning(message)
+    warning.size = abs(size)
+    warnings.warn(warning, stacklevel=3)
 
 
 def check_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windlib.errors import Floats, InputError, Integers, assume, check_number, finite_array
+from windlib.errors import SERIOUS, Floats, InputError, Integers, assume, check_number, finite_array
 from windlib.model.curve import NO_CUT_OUT_MS, Curve
 from windlib.model.turbine import check_size
 
@@ -32,7 +32,8 @@ def as_probability(frequencies: ArrayLike, rescale: bool = False) -> Floats:
     how = "pass rescale=True (--rescale) to scale them to 100%"
     if total > whole:
         raise InputError(f"frequencies sum to {total:g}, which is neither 1 nor 100; correct them, or {how}")
-    assume(f"frequencies sum to {total:g} of {whole}; the missing {whole - total:.4g} counts as calm. Instead, {how}")
+    missing = f"the missing {whole - total:.4g} counts as calm"
+    assume(f"frequencies sum to {total:g} of {whole}; {missing}. Instead, {how}", SERIOUS)
     return values / whole
 
 
@@ -183,7 +184,9 @@ class Climate:
             if np.ptp(hub_heights_m) > 0:
                 assume("hubs differ but the wind has no height or shear, so all get the same wind; set both")
             return reference, 0.0
-        assume(f"the wind is given at {reference:g} m, away from the hubs; assuming a shear of {DEFAULT_SHEAR}")
+        assume(
+            f"the wind is given at {reference:g} m, away from the hubs; assuming a shear of {DEFAULT_SHEAR}", SERIOUS
+        )
         return reference, DEFAULT_SHEAR
 
     def mean_power_kw(self, power_kw: Curve, factors: Floats) -> Floats:

@@ -72,7 +72,7 @@ def _caller_of(kind: Any) -> Any:
 
     @kernel
     def call(x: Floats, address: int) -> float:
-        args, objective = _value_at(address, type_name)  # type: ignore[var-annotated]
+        args, objective = _value_at(address, type_name)  # type: ignore[call-arg, var-annotated]
         return objective(x, *args)
 
     return call

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from windlib.errors import AssumptionWarning
-from windlib.readers.source import UNKNOWN_SIZE, file_lists, log, size_of
+from windlib.errors import SERIOUS, UNKNOWN_SIZE, AssumptionWarning
+from windlib.readers.source import file_lists, log, size_of
 
 
 @dataclass
@@ -21,7 +21,7 @@ class Remarks:
 
     @property
     def serious(self) -> list[str]:
-        return [text for text in self.assumed if self.sizes.get(text, 0) >= 0.1]
+        return [text for text in self.assumed if self.sizes.get(text, 0) >= SERIOUS]
 
 
 @contextmanager

@@ -12,7 +12,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
-from windlib.errors import AssumptionWarning, InputError
+from windlib import errors
+from windlib.errors import UNKNOWN_SIZE, InputError
 from windlib.readers.containers import GZIP, MEGABYTE, ZIP, decode, gunzip, listing, sheets_of, unzip
 from windlib.readers.containers import check_limit as check_limit
 
@@ -33,7 +34,7 @@ REFUSED = {
     (".tar", ".tgz", ".7z", ".rar", ".bz2", ".xz"): "only .gz and .zip are unpacked; unpack this archive first",
 }
 PAPERWORK = (".pdf", ".html", ".htm", ".md", ".doc", ".docx", ".png", ".jpg")  # what comes with a download
-NEGLIGIBLE, UNKNOWN_SIZE = 0.002, 0.03  # shares of the energy
+NEGLIGIBLE = 0.002  # of the energy
 
 log = logging.getLogger("windlib.readers")
 _file_name: ContextVar[str] = ContextVar("file_name", default="")
@@ -83,13 +84,11 @@ def note(message: str) -> None:
 
 
 def assume(message: str, size: float = UNKNOWN_SIZE) -> None:
-    """`size` is roughly the share of the energy at stake. It orders the warnings, and a negligible one is a note."""
+    """A negligible assumption is only a note."""
     if abs(size) < NEGLIGIBLE:
         note(message)
     else:
-        warning = AssumptionWarning(message)
-        vars(warning)["size"] = abs(size)
-        warnings.warn(warning, stacklevel=3)
+        errors.assume(message, size)
 
 
 def size_of(warning: Warning | str) -> float:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from windlib.errors import assume
+from windlib.errors import SERIOUS, assume
 from windlib.model.site import Site
 from windlib.problems.layout_case import LayoutCase, layout_of
 from windlib.readers.remarks import collected
@@ -74,7 +74,7 @@ def run_study(settings: Settings) -> Proposal:
     with collected(quiet=True) as remarks:
         left = [name for name in ("boundary_file", "wind_file", "turbine_file") if getattr(settings, name) is None]
         if left and settings.files() and not settings.plant_file:
-            assume(f"the bundled example stands in for {' and '.join(left)}")
+            assume(f"the bundled example stands in for {' and '.join(left)}", SERIOUS)
         inputs, problem = pose(read_inputs(with_example(settings)), settings)
         case = SiteCase.of(settings, problem, remarks.files)
         task = Task(case, "search", settings.evaluations or default_evaluations(problem), settings.seed)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from windlib.errors import InputError, assume
+from windlib.errors import SERIOUS, InputError, assume
 from windlib.model.climate import Climate
 from windlib.model.cost import Lcoe
 from windlib.model.energy import Energy, annual_energy
@@ -81,7 +81,8 @@ class Fleet:
             if any(name and not self._candidates(name) for name in named):
                 assume(
                     f"{label} names the turbine types {some(named)}, but all are computed as {quoted(first.name)}; "
-                    "give a --turbine for each type, with the type as its name or file name"
+                    "give a --turbine for each type, with the type as its name or file name",
+                    SERIOUS,
                 )
             return replace(layout, types=None)
         if not named:

@@ -25,11 +25,6 @@ COUNT_SHARE, HEIGHT_SHARE = 20, 4  # a further search has the budget divided by 
 TIE = 5e-5  # prints as 0.00%
 SURVEY_M = 0.5  # a rule broken by less is rounding in the user's file
 CHOICES = {"turbines": ("count", "{:g} turbines"), "hub_height_m": ("height", "hubs at {:g} m")}
-# The readers weigh their own assumptions. These others, too, can move the energy by more than any layout does.
-SERIOUS = (
-    *("example stands in", "assuming a shear", "counts as calm", "all are computed as", "exclude nothing"),
-    *("no thrust coefficient", "no direction column"),
-)
 
 
 def _more(fraction: float) -> str:
@@ -179,9 +174,7 @@ class Proposal:
 
     @cached_property
     def caveats(self) -> list[str]:
-        assumed, weighty = self.remarks.assumed, self.remarks.serious
-        serious = [line for line in assumed if line in weighty or any(words in line for words in SERIOUS)]
-        return [*self._of_the_gain(), *self._of_broken_rules(), *self._of_the_size(), *serious]
+        return [*self._of_the_gain(), *self._of_broken_rules(), *self._of_the_size(), *self.remarks.serious]
 
     def _of_the_gain(self) -> Iterator[str]:
         if self.interrupted:

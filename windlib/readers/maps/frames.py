@@ -9,10 +9,10 @@ import numpy as np
 import pyproj
 import shapely
 
-from windlib.errors import Floats, InputError
+from windlib.errors import UNKNOWN_SIZE, Floats, InputError
 from windlib.model.north import centred_frame, is_centred, north_on_map_deg
 from windlib.readers.maps.registers import Facts
-from windlib.readers.source import UNKNOWN_SIZE, assume, check_limit, note, quoted
+from windlib.readers.source import assume, check_limit, note, quoted
 
 MOST_TURBINES = 5000
 MOST_VERTICES = 100_000

@@ -8,7 +8,7 @@ from itertools import compress
 import pandas as pd
 import shapely
 
-from windlib.errors import InputError
+from windlib.errors import SERIOUS, InputError
 from windlib.model.layout import Layout
 from windlib.model.north import is_centred
 from windlib.model.site import Site
@@ -94,7 +94,7 @@ def without_files(site: Site, exclude: File | Sequence[File], crs: str | None) -
                 raise InputError("these areas are centred too far from the boundary to share its map frame")
             before, site = site, site.without(Site(zone := shapely.union_all(drawing.geometries)))
             if before.geometry.intersection(zone).area == 0:
-                assume("the exclusion zones lie outside the boundary, and so exclude nothing")
+                assume("the exclusion zones lie outside the boundary, and so exclude nothing", SERIOUS)
             note(f"excludes {before.area_km2 - site.area_km2:.4g} km², which leaves {site.area_km2:.4g} km²")
     return site
 

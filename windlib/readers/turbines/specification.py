@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windlib.errors import Floats, InputError, check_number
+from windlib.errors import SERIOUS, UNKNOWN_SIZE, Floats, InputError, check_number
 from windlib.model.curve import Curve
 from windlib.model.turbine import STANDARD_AIR_DENSITY, Turbine
-from windlib.readers.source import UNKNOWN_SIZE, assume, note, quoted
+from windlib.readers.source import assume, note, quoted
 
 AIR_DENSITY = STANDARD_AIR_DENSITY
 DENSITIES = (0.5, 1.7)  # that air can have
@@ -89,7 +89,7 @@ class Specification:
             check_number("the thrust coefficient", given, 0, 2)
             return given
         if self.thrust is None:
-            assume(f"there is no thrust coefficient; taking {DEFAULT_THRUST} at every speed (--thrust)")
+            assume(f"there is no thrust coefficient; taking {DEFAULT_THRUST} at every speed (--thrust)", SERIOUS)
         return self.thrust or DEFAULT_THRUST
 
     def check_power(self, diameter_m: float) -> None:

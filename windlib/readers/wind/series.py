@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from windlib.errors import Floats, InputError
+from windlib.errors import SERIOUS, Floats, InputError
 from windlib.model.climate import MOST_TURBULENCE, Climate
 from windlib.model.turbine import STANDARD_AIR_DENSITY
 from windlib.readers.options import WindOptions
@@ -38,7 +38,8 @@ def from_series(source: Source, table: Table, options: WindOptions) -> Climate:
     if vane := sensors.choose_direction(table, height_m, options):
         speeds, directions = _with_calms(table, speeds, vane)
     elif options.uniform_rose:
-        assume("there is no direction column; wakes need one, unless all directions count alike (--uniform-rose)")
+        need = "wakes need one, unless all directions count alike (--uniform-rose)"
+        assume(f"there is no direction column; {need}", SERIOUS)
     else:
         raise InputError(
             "found no wind direction; name it with --direction-column, or take all alike with --uniform-rose"
