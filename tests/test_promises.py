@@ -19,9 +19,9 @@ RUNS = sorted(FIXTURES.glob("release_*/runs.jsonl.gz"))  # one of each kind of c
 
 @pytest.mark.filterwarnings("ignore::windlib.AssumptionWarning")
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
-def test_a_released_notebook_runs(path, tmp_path, monkeypatch):
+def test_a_released_notebook_runs(path, tmp_path, tmp_path_factory, monkeypatch):
     figures, names = [], {}
-    monkeypatch.setenv("WINDLIB_RUNS", str(tmp_path))
+    monkeypatch.setenv("WINDLIB_RUNS", str(tmp_path_factory.getbasetemp() / "runs that the releases share"))
     monkeypatch.setattr(Outputs, "figure", lambda self, name, figure, caption: figures.append(figure))
     monkeypatch.chdir(tmp_path)
     for cell in json.loads(path.read_bytes()):

@@ -2,9 +2,9 @@
 
 import os
 import sys
+from importlib.metadata import distribution
 from typing import Any
 
-from ipykernel.kernelspec import RESOURCES
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 
 from windlib.paths import DATA
@@ -17,7 +17,8 @@ class ThisEnvironment(KernelSpecManager):
         if kernel_name != NAME:
             return super().get_kernel_spec(kernel_name)
         command = [sys.executable, "-P", "-m", "ipykernel", "-f", "{connection_file}"]
-        return KernelSpec(argv=command, display_name=DISPLAY_NAME, language="python", resource_dir=str(RESOURCES))
+        logos = distribution("ipykernel").locate_file("ipykernel/resources")  # importing it would start its debugger
+        return KernelSpec(argv=command, display_name=DISPLAY_NAME, language="python", resource_dir=str(logos))
 
 
 def load_ipython_extension(shell: Any) -> None:
