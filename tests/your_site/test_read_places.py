@@ -126,6 +126,8 @@ def test_names_heights_and_grouped_digits(write):
         (read_layout, "x,y\n0,0\n400,\n", "line 3, column 'y': the cell is empty"),
         (read_layout, "x,y\n423974,6151447\n424033,615088\n", "mistyped"),
         (read_layout, "longitude,latitude\n41,-170\n42,-170\n", "swapped"),
+        (read_layout, "x,y\n0,0\n5000000,0\n", "span 5000 km"),
+        (read_layout, "longitude,latitude\n0,1\n90,1\n175,1\n", "span much of the Earth.*not a map"),
         (read_layout, feature("Polygon", [DEGREES]), "no points"),
         (read_layout, feature("Point", [8.1, None]), "feature 1: its coordinates"),
         (read_layout, "x,y\n" + rows((i, 0) for i in range(places.MOST_TURBINES + 1)), "limit of 5,000"),

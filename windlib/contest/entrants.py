@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 
 from windlib.contest.code import Code
 from windlib.errors import Floats, InputError, check_number
-from windlib.optimizers.minimize import METHODS, checked_bounds, minimize
-from windlib.problems.benchmark_cases import trial_points
+from windlib.optimizers.minimize import METHODS, checked_bounds, minimize, trial_points
 from windlib.problems.layout_case import LayoutCase
 from windlib.runs.task import Case, Outcome, Task, frozen
 

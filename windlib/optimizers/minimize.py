@@ -39,6 +39,18 @@ def checked_bounds(name: str, bounds: Any) -> Floats:
     return box
 
 
+def trial_points(x: ArrayLike, low: Floats, high: Floats) -> Floats:
+    """A point, or a population with a point in each row, clipped to the bounds."""
+    try:
+        dimensions = 2 if np.ndim(x) >= 2 else 1
+    except ValueError:  # ragged, which `finite_array` explains
+        dimensions = 1
+    points = finite_array("a trial point", x, dimensions)
+    if points.shape[-1] != len(low):
+        raise InputError(f"a trial point needs {len(low)} values, one for each bound, not {points.shape[-1]}")
+    return np.minimum(np.maximum(points, low), high)
+
+
 def minimize(
     f: Callable[..., float],
     bounds: ArrayLike | Bounds,

@@ -14,6 +14,7 @@ from windlib.errors import Floats, InputError, assume, check_choice, check_numbe
 from windlib.model.energy import MWH_PER_KW
 from windlib.model.layout import Layout
 from windlib.model.site import Grid, Site
+from windlib.optimizers.minimize import trial_points
 from windlib.problems import benchmarks
 from windlib.problems.benchmarks import FINE, GECCO, MOSETTI, NAMES, gecco_cells
 from windlib.problems.layout3d.cases import SCALE, FarmCase
@@ -92,18 +93,6 @@ def recorded_runs(case: ArenaCase) -> list[Run]:
     settings = Task(case, "", 0, 0).settings["case"]
     own = [record for record in _records() if record["settings"]["case"] == settings]
     return [Run.from_record(Task.from_settings(record["settings"]), record) for record in own]
-
-
-def trial_points(x: ArrayLike, low: Floats, high: Floats) -> Floats:
-    """A point, or a population with a point in each row, clipped to the bounds."""
-    try:
-        dimensions = 2 if np.ndim(x) >= 2 else 1
-    except ValueError:  # ragged, which `finite_array` explains
-        dimensions = 1
-    points = finite_array("a trial point", x, dimensions)
-    if points.shape[-1] != len(low):
-        raise InputError(f"a trial point needs {len(low)} values, one for each bound, not {points.shape[-1]}")
-    return np.minimum(np.maximum(points, low), high)
 
 
 class BestKnown(float):

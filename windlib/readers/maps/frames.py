@@ -74,8 +74,11 @@ class Drawing:
         drawing = self if source is None else self._projected(points, source, crs)
         extent_m = np.ptp(shapely.get_coordinates(drawing.geometries), axis=0).max()
         if not extent_m < WIDEST_M:
-            span = f"the points span {extent_m / 1000:.0f} km, over the limit of {WIDEST_M / 1000:.0f} km"
-            raise InputError(f"{span}; look for a mistyped coordinate, or a wrong unit or frame")
+            span = f"{extent_m / 1000:.0f} km" if np.isfinite(extent_m) else "much of the Earth"
+            raise InputError(
+                f"the points span {span}, over the limit of {WIDEST_M / 1000:.0f} km; look for a mistyped coordinate, "
+                "a wrong unit or frame, or a file that is not a map"
+            )
         return drawing
 
     def _to_units_of(self, crs: str) -> Floats:
