@@ -45,3 +45,15 @@ def test_no_kernel_that_holds_a_wake_models_code_is_cached_without_regard_to_it(
     overridable = {name for name, value in vars(base).items() if hasattr(value, "__wrapped__") and not is_jitted(value)}
     called = {name for value in vars(base).values() if is_jitted(value) for name in value.py_func.__code__.co_names}
     assert "footprint" in overridable and not overridable & called
+
+
+def test_objectives_that_different_processes_compiled_can_share_a_third(tmp_path):
+    """Numba tells functions of one name apart by a counter, which each process starts afresh."""
+    program = """import sys, numba, windlib
+level = numba.njit(lambda x, height: 1.0 * height)
+for height in map(eval, sys.argv[1:]):
+    print(windlib.minimize(level, [(0, 1)], "random", 5, 1, args=(height,)).fun)"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for heights in (["True"], ["2"], ["3.5"], ["2", "3.5", "2"]):  # the first compiles what all share
+        printed = subprocess.check_output([sys.executable, "-c", program, *heights], env=environment, text=True)
+    assert printed.split() == ["2.0", "3.5", "2.0"]

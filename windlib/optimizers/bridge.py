@@ -4,6 +4,7 @@ A search takes a pointer to a function of a point and a handle. For a Python obj
 the interpreter. For a compiled one, the handle is the address of the objective and its arguments.
 """
 
+import hashlib
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -70,12 +71,13 @@ def _caller_of(kind: Any) -> Any:
     type_name = str(kind)  # unlike the type, its name is the same in every process, so the cache can find the kernel
     _types_by_name[type_name] = kind
 
-    @kernel
     def call(x: Floats, address: int) -> float:
         args, objective = _value_at(address, type_name)  # type: ignore[call-arg, var-annotated]
         return objective(x, *args)
 
-    return call
+    # Numba links by name and a counter. Two processes can reach the same count, and a third would mix up their kernels.
+    call.__qualname__ = f"call_{hashlib.sha256(type_name.encode()).hexdigest()[:16]}"
+    return kernel(call)
 
 
 def _compiled_types(objective: Any, args: tuple) -> Any:
